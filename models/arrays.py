@@ -27,6 +27,11 @@ def sqrt(value: Number) -> Number:
     return math.sqrt(value) if isinstance(value, float) else np.sqrt(value)
 
 
+def cross(first: Number, second: Number) -> Number:
+    """Return the cross product of two vectors of the plane: of an arm and a force, its counter-clockwise moment."""
+    return first.real * second.imag - first.imag * second.real
+
+
 def rms(values: FloatArray) -> float:
     """Return the root of the mean square."""
     return float(np.sqrt(np.mean(np.square(values))))

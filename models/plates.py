@@ -19,6 +19,14 @@ if TYPE_CHECKING:
 LAYER_GAP_M = 0.0005
 # Our assumption: at a mount, a spacer of this radius joins the two plates of a pair.
 SPACER_RADIUS_M = 0.005
+# A ring stands for a circle if it is a regular polygon of at least this many sides.
+CIRCLE_SIDES = 16
+
+
+@dataclass(frozen=True)
+class Circle:
+    centre: complex
+    radius: float
 
 
 @dataclass(frozen=True)
@@ -112,6 +120,16 @@ def extrude(face: shapely.Geometry, spans: Sequence[tuple[float, float]]) -> "Tr
 def ring_points(ring: shapely.Geometry) -> ComplexArray:
     """Return the corners of a ring, the first one repeated at the end."""
     return np.ascontiguousarray(shapely.get_coordinates(ring)).view(np.complex128).ravel()
+
+
+def as_circle(ring: shapely.Geometry) -> Circle | None:
+    """Return the circle that a ring stands for, if any."""
+    corners, middle = ring_points(ring), shapely.Polygon(shapely.get_coordinates(ring)).centroid
+    centre = complex(middle.x, middle.y)
+    radii, longest = np.abs(corners - centre), np.abs(np.diff(corners)).max()
+    radius = float(radii.mean())
+    regular = np.ptp(radii) <= 1e-4 * radius and longest <= 2 * np.pi * radius / CIRCLE_SIDES
+    return Circle(centre, radius) if regular else None
 
 
 def _points(points: Sequence[complex]) -> shapely.MultiPoint:

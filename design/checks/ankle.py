@@ -14,8 +14,9 @@ from ...models.arrays import FloatArray
 from ...models.materials import find_material
 from ...sim.log import Log
 from .ankle_clearance import clearances, tilts
+from .bars import Stress, fatigue, flat_bar, round_bar, static, twist_stress
 from .findings import Case, Check, Findings
-from .members import Member, Stress, flat_bar, round_bar
+from .rating import Sized
 
 # Samples of a cycle: enough to find a smooth peak within 0.1 %.
 SAMPLES = 800
@@ -49,9 +50,10 @@ def run_checks(case: Case) -> Findings:
 
     def rate(name: str, table: str, key: str, stress: Callable[[Loading], Callable[[float], Stress]]) -> None:
         sizes = getattr(file, table)
-        member = Member(name, f"{table}.{key}", getattr(sizes, key), find_material(sizes.material, file.materials))
+        made_of = {sizes.material: find_material(sizes.material, file.materials)}
+        part = Sized(name, f"{table}.{key}", getattr(sizes, key), made_of)
         cycles = {f"the {movement} exercise": stress(load) for movement, load in loads.items()}
-        checks.extend([member.static("yield", cycles, case.demands), member.fatigue(cycles, case.demands)])
+        checks.extend([static(part, "yield", cycles, case.demands), fatigue(part, cycles, case.demands)])
 
     for holder in (*(f"{leg} leg" for leg in LEGS), "post"):
         rate(f"{holder}'s stud", "studs", "diameter_mm", lambda load, holder=holder: _stud(ankle, load, holder))
@@ -108,9 +110,7 @@ def _arm(ankle: Ankle, load: Loading, leg: int) -> Callable[[float], Stress]:
     pull = force[:, leg] * math.copysign(1, ankle.geometry.hinges[leg, leg])
 
     def stress(thickness: float) -> Stress:
-        thin, wide = sorted((thickness, width))
-        # The usual fit to Saint-Venant's peak shear in a twisted rectangle.
-        shear = moment[:, [leg]] * (3 + 1.8 * thin / wide) / (wide * thin**2)
+        shear = twist_stress(moment[:, [leg]], width, thickness)
         return flat_bar(pull, moment[:, 1 - leg], moment[:, 2], width, thickness), shear
 
     return stress
@@ -124,6 +124,6 @@ def _clearance(pair: tuple[str, str], gaps: FloatArray, poses: FloatArray) -> Ch
         for name in pair
         if name != "platform"
     ]
-    mend = f"take {math.floor(-2 * gap) + 1} mm off {' or '.join(keys)}, or narrow range_deg"
+    mend = f"Take {math.floor(-2 * gap) + 1} mm off {' or '.join(keys)}, or narrow range_deg"
     mend += ", or raise platform.height_mm" if "platform" in pair else ""
     return Check(" to ".join(pair), "clearance", None, gap > 0, detail, "" if gap > 0 else mend)

@@ -56,7 +56,7 @@ def clearances(ankle: Ankle, poses: FloatArray) -> dict[tuple[str, str], FloatAr
         (first, second): np.min([a.gap(b) for a, b in product(bars[first], bars[second])], axis=0)
         for first, second in combinations(bars, 2)
     }
-    (platform,), rotation = ankle.pieces(), geometry.rotation(poses)
+    (platform,), rotation = ankle.kit().plates, geometry.rotation(poses)
     outline = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(platform.face))))
     middle = file.platform.height_mm / 1000 - platform.thickness / 2
 

@@ -6,6 +6,7 @@ from ...models.arrays import FloatArray
 from ...models.materials import Material
 
 RELIABILITY = 0.62  # for 99.9999 %
+_NONE = np.zeros(1)
 
 
 def endurance_limit(material: Material, diameter_mm: float) -> float:
@@ -15,12 +16,13 @@ def endurance_limit(material: Material, diameter_mm: float) -> float:
     return 1e6 * (material.endurance_MPa or np.nan) * surface * size * RELIABILITY
 
 
-def goodman_factor(stress: FloatArray, material: Material, diameter_mm: float) -> float:
-    """Return the least factor of any fibre, from its stress [Pa] over a cycle on the first axis.
+def goodman_factor(stress: FloatArray, material: Material, diameter_mm: float, shear: FloatArray = _NONE) -> float:
+    """Return the least factor of any fibre, from its normal and `shear` stress [Pa] over a cycle on the first axis.
 
-    A compressive mean earns no credit. The factor is NaN if the material lacks a strength.
+    They combine by von Mises. A compressive mean earns no credit. The factor is NaN if the material lacks a strength.
     """
-    high, low = stress.max(axis=0), stress.min(axis=0)
-    used = (high - low) / 2 / endurance_limit(material, diameter_mm)
-    used = used + np.maximum(high + low, 0) / 2 / (1e6 * (material.ultimate_MPa or np.nan))
+    high, low, twist = stress.max(axis=0), stress.min(axis=0), 3**0.5 * shear
+    swing = np.hypot(high - low, np.ptp(twist, axis=0)) / 2
+    mean = np.hypot(np.maximum(high + low, 0), twist.max(axis=0) + twist.min(axis=0)) / 2
+    used = swing / endurance_limit(material, diameter_mm) + mean / (1e6 * (material.ultimate_MPa or np.nan))
     return float(1 / np.maximum(np.max(used), 1e-9))

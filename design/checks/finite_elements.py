@@ -62,7 +62,7 @@ def run_checks(case: Case) -> Findings:
         except LimbtwinError as error:
             checks.append(Check.not_run(name, CHECK, str(error)))
             continue
-        key = f"model.bodies.{name}.thickness_mm"
+        key = f"bodies.{name}.thickness_mm"
         checks.append(rate(name, fields[name], material.yield_MPa, case.demands.safety_factor, plate.thickness, key))
     figures = {
         name: {

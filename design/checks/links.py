@@ -9,13 +9,13 @@ from itertools import combinations
 import numpy as np
 import shapely
 
-from ...models.arrays import FloatArray
+from ...models.arrays import FloatArray, cross
 from ...models.knee import Knee
 from ...models.plates import Plate
+from .bars import twist_stress
 from .fatigue import goodman_factor
 from .findings import Check, Demands
 from .loading import Loading
-from .loads import cross
 from .pins import second_moment
 from .rating import FATIGUE_KEYS, Sized, yield_strength
 
@@ -105,8 +105,7 @@ class Stresses:
             # Each plate of a pair also bends alone under the thrust, as a beam with guided ends.
             thrust = max(abs(each.thrust) for each in self.side.values())
             normal += 3 * count * thrust * self.length / (widths * total**2)
-        long, short = np.maximum(widths, total / count), np.minimum(widths, total / count)
-        twist = np.abs(np.real(self.out)) / count * (3 + 1.8 * short / long) / (long * short**2)
+        twist = twist_stress(np.abs(np.real(self.out)) / count, widths, total / count)
         return yield_strength(self.material) / max(float(np.sqrt(normal**2 + 3 * twist**2).max()), 1e-9)
 
     def buckling(self, thickness_mm: float) -> float:

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.arrays import ComplexArray, FloatArray, Number
+from ...models.arrays import ComplexArray, FloatArray, Number, cross
 from ...models.knee import Knee
 from ...models.mechanism import GRAVITY_M_S2
 from ...models.schema import point
 from ...sim.log import Log
+from .builds import bores
 from .findings import Case
 from .iso import STANDARD_LOADS, StandardLoad
 
@@ -92,15 +93,10 @@ def walk_loads(knee: Knee, log: Log) -> tuple[BodyLoad, ...]:
     return _balance(knee, flexion, force / poses.rotation[:, shank], moment)
 
 
-def cross(arm: Number, force: Number) -> Number:
-    """Return the counter-clockwise moment of a force."""
-    return (np.conj(arm) * force).imag
-
-
 def _balance(knee: Knee, flexion: FloatArray, force: ComplexArray, moment: FloatArray) -> tuple[BodyLoad, ...]:
     """Solve the statics of massless bodies, for a load at the shank's mount in the shank's drawn frame."""
     linkage, drive, rotation = knee.linkage, knee.machine.drive, knee.branch.poses(flexion).rotation
-    seats = [(body, pivot) for body, pivots in enumerate(linkage.body_pivots) for pivot in pivots]
+    seats = bores(linkage)
     pins, count = list(linkage.pivots), len(linkage.bodies)
     # Unknowns: x and y of each seat's force, then the drive torque. Rows: three a body, then two a pin.
     matrix = np.zeros((len(flexion), 3 * count + 2 * len(pins), 2 * len(seats) + 1))

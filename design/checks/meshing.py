@@ -7,7 +7,7 @@ import shapely
 
 from ...models.arrays import ComplexArray, FloatArray
 from ...models.errors import LimbtwinError
-from ...models.plates import ring_points
+from ...models.plates import Circle, as_circle, ring_points
 
 SIDES_ROUND_A_BORE = 32
 GROWTH = 0.35  # Of an element's size, for each unit of distance from a bore.
@@ -16,18 +16,12 @@ MOST_SPLITS = 12
 
 
 @dataclass(frozen=True)
-class Bore:
-    centre: complex
-    radius: float
-
-
-@dataclass(frozen=True)
 class Mesh:
     """`triangles` has a row of three indices into `points` for each element."""
 
     points: ComplexArray
     triangles: np.ndarray
-    bores: tuple[Bore, ...]
+    bores: tuple[Circle, ...]
 
 
 def mesh_face(face: shapely.Geometry, fineness: float = 1.0) -> Mesh:
@@ -41,7 +35,7 @@ def mesh_face(face: shapely.Geometry, fineness: float = 1.0) -> Mesh:
     """
     if not isinstance(face, shapely.Polygon) or face.is_empty or not face.is_valid:
         raise LimbtwinError("the face is not one piece of plate. Leave more material round its bores.")
-    holes = [(ring, _as_bore(ring_points(ring)[:-1])) for ring in face.interiors]
+    holes = [(ring, as_circle(ring)) for ring in face.interiors]
     bores = tuple(bore for _, bore in holes if bore)
     largest = min(face.area / face.length, np.sqrt(face.area) / 6)
     sizes = _Sizes(bores, largest, fineness)
@@ -65,7 +59,7 @@ def mesh_face(face: shapely.Geometry, fineness: float = 1.0) -> Mesh:
 class _Sizes:
     """The length that an element's side should have at each point."""
 
-    bores: tuple[Bore, ...]
+    bores: tuple[Circle, ...]
     largest: float
     fineness: float
 
@@ -75,13 +69,6 @@ class _Sizes:
             away = np.abs(np.abs(points - bore.centre) - bore.radius)
             size = np.minimum(size, 2 * np.pi * bore.radius / SIDES_ROUND_A_BORE + GROWTH * away)
         return size / self.fineness
-
-
-def _as_bore(corners: ComplexArray) -> Bore | None:
-    centre = complex(corners.mean())
-    radii, sides = np.abs(corners - centre), np.abs(corners - np.roll(corners, 1))
-    regular = len(corners) >= 16 and np.ptp(radii) < 1e-3 * radii.mean() and np.ptp(sides) < 0.1 * sides.mean()
-    return Bore(centre, float(radii.mean())) if regular else None
 
 
 def _divide(closed: ComplexArray, sizes: _Sizes) -> ComplexArray:

@@ -1,12 +1,13 @@
 """Turning a safety factor that depends on a size into a row of the table."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from ...models.materials import Material
 from .findings import Check
-from .loading import resize
 
+SIZE_STEP_MM, LARGEST_MM = 0.5, 200
 FATIGUE_KEYS = ("ultimate_MPa", "endurance_MPa")
 
 
@@ -35,10 +36,18 @@ class Sized:
         factor, worst = min((each(self.size_mm), name) for name, each in factors.items())
         mend = ""
         if factor < required:
-            mend = resize(self.key, self.size_mm, lambda size: min(each(size) for each in factors.values()), required)
+            mend = _resize(self.key, self.size_mm, lambda size: min(each(size) for each in factors.values()), required)
         return Check.rated(self.part, check, factor, required, f"{self.size_mm:g} mm; worst in {worst}", mend)
 
 
 def yield_strength(material: Material) -> float:
     """Return it in Pa. `Sized.rate` runs no check on a material that has none."""
     return 1e6 * (material.yield_MPa or float("nan"))
+
+
+def _resize(key: str, now_mm: float, factor: Callable[[float], float], required: float) -> str:
+    """Return the least size that passes, in words. `factor` gives the safety factor at a size [mm]."""
+    for step in range(math.floor(now_mm / SIZE_STEP_MM) + 1, round(LARGEST_MM / SIZE_STEP_MM) + 1):
+        if factor(step * SIZE_STEP_MM) >= required:
+            return f"{key} = {step * SIZE_STEP_MM:g} would pass"
+    return f"no {key} up to {LARGEST_MM} would pass; choose a stronger material"

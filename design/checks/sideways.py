@@ -6,6 +6,7 @@ import numpy as np
 
 from ...models.knee import Knee
 from ...models.schema import point
+from .builds import bores
 from .iso import StandardLoad
 from .loads import standard_flexion
 
@@ -31,7 +32,7 @@ def side_loads(knee: Knee, load: StandardLoad) -> list[dict[complex, SideLoad]]:
     A closed linkage is indeterminate out of its plane. Of all sharings in equilibrium, this has the least squares.
     """
     linkage, rotation = knee.linkage, knee.branch.poses(standard_flexion(knee)).rotation[0]
-    seats = [(body, pivot) for body, pivots in enumerate(linkage.body_pivots) for pivot in pivots]
+    seats = bores(linkage)
     pins, count = list(linkage.pivots), len(linkage.bodies)
     matrix = np.zeros((count + len(pins), 3, len(seats), 3))
     for seat, (body, pivot) in enumerate(seats):

@@ -3,20 +3,22 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations
 
 import numpy as np
 import shapely
-from shapely import affinity
 
 from ...models.arrays import ComplexArray, FloatArray
-from ...models.materials import find_material
+from ...models.clearance import Profile, side_gap, swept
+from ...models.materials import Material, find_material
 from ...models.plates import LAYER_GAP_M
 from ...models.support import Support
 from ...models.support.forces import whole_range
 from ...sim.log import Log
+from .bars import Cycles, Stress, fatigue, flat_bar, round_bar, static, uniform
 from .findings import Case, Check, Findings
-from .members import Member, Stress, flat_bar, round_bar, uniform
+from .rating import Sized
 
 # The tip load that tips a narrow cantilever sideways is this times √(EI·GJ)/L² (Prandtl's solution).
 TIPPING = 4.013
@@ -76,10 +78,8 @@ def _pin(case: Case, pivot: str, loads: dict[str, dict[str, LinkLoad]]) -> list[
     """A pin is in single shear, and bends as a cantilever from the middle of one link to that of the next."""
     file = case.model.file
     strap, wheel = file.plates.thickness_mm / 1000, file.plates.pulley_thickness_mm / 1000
-    material, plate = (find_material(table.material, file.materials) for table in (file.pins, file.plates))
-    member = Member(
-        f"{'axle' if pivot in AXLES else 'pin'} {pivot}", "pins.diameter_mm", file.pins.diameter_mm, material
-    )
+    steel, plate = ({name: find_material(name, file.materials)} for name in (file.pins.material, file.plates.material))
+    part = Sized(f"{'axle' if pivot in AXLES else 'pin'} {pivot}", "pins.diameter_mm", file.pins.diameter_mm, steel)
     shear, bending, bearing = {}, {}, {}
     for name, log in case.logs.items():
         force = log[f"pin_{pivot}_force_N"]
@@ -93,12 +93,11 @@ def _pin(case: Case, pivot: str, loads: dict[str, dict[str, LinkLoad]]) -> list[
         bending[name] = round_bar(moment, 0 * force, 0 * force)
         shear[name] = uniform(PEAK_SHEAR * force, lambda d: math.pi * d**2 / 4, shear=True)
         bearing[name] = uniform(force, lambda d: d * strap, shear=False)
-    softer = min(material, plate, key=lambda each: each.yield_MPa or 0.0)
     return [
-        member.static("shear", shear, case.demands),
-        member.static("bending", bending, case.demands),
-        replace(member, material=softer).static("bearing", bearing, case.demands),
-        member.fatigue(bending, case.demands),
+        static(part, "shear", shear, case.demands),
+        static(part, "bending", bending, case.demands),
+        static(replace(part, materials=steel | plate), "bearing", bearing, case.demands),
+        fatigue(part, bending, case.demands),
     ]
 
 
@@ -111,7 +110,7 @@ def _link(case: Case, link: str, forces: dict[str, ComplexArray]) -> list[Check]
         file.pins.diameter_mm / 1000,
     )
     material = find_material(file.plates.material, file.materials)
-    member = Member(f"{link} link", "plates.thickness_mm", file.plates.thickness_mm, material)
+    part = Sized(f"{link} link", "plates.thickness_mm", file.plates.thickness_mm, {file.plates.material: material})
 
     def corners(force: ComplexArray) -> Callable[[float], Stress]:
         def stress(thickness: float) -> Stress:
@@ -122,36 +121,28 @@ def _link(case: Case, link: str, forces: dict[str, ComplexArray]) -> list[Check]
 
         return stress
 
-    def over(
-        width: float, part: Callable[[ComplexArray], FloatArray], shear: bool
-    ) -> dict[str, Callable[[float], Stress]]:
-        return {name: uniform(part(force), lambda t: width * t, shear) for name, force in forces.items()}
+    def over(width: float, share: Callable[[ComplexArray], FloatArray], shear: bool) -> Cycles:
+        return {name: uniform(share(force), lambda t: width * t, shear) for name, force in forces.items()}
 
     bent = {name: corners(force) for name, force in forces.items()}
+    buckling = {name: partial(_buckling, material, force, length, 2 * edge) for name, force in forces.items()}
     return [
-        member.static("tension", over(2 * edge - bore, np.real, shear=False), demands),
-        member.static("bending", bent, demands),
-        member.static("tear-out", over(2 * edge - bore, np.abs, shear=True), demands),
-        _buckling(member, np.concatenate(list(forces.values())), length, 2 * edge, demands.safety_factor),
-        member.fatigue(bent, demands),
+        static(part, "tension", over(2 * edge - bore, np.real, shear=False), demands),
+        static(part, "bending", bent, demands),
+        static(part, "tear-out", over(2 * edge - bore, np.abs, shear=True), demands),
+        part.rate("buckling", buckling, demands.safety_factor, ("modulus_GPa",)),
+        fatigue(part, bent, demands),
     ]
 
 
-def _buckling(member: Member, force: ComplexArray, length: float, width: float, required: float) -> Check:
+def _buckling(material: Material, force: ComplexArray, length: float, width: float, thickness_mm: float) -> float:
     """Add the shares of Euler's load, pinned at both ends, and of the load that tips the strap sideways."""
-    material = member.material
-    if material.modulus_GPa is None:
-        return Check.not_run(member.name, "buckling", "its material has no modulus_GPa")
-    modulus, push, across = material.modulus_GPa * 1e9, np.maximum(-force.real, 0), np.abs(force.imag)
-
-    def factor(thickness: float) -> float:
-        thin, wide = sorted((thickness, width))
-        flexure = modulus * wide * thin**3 / 12
-        torsion = modulus / (2 + 2 * material.poisson_ratio) * wide * thin**3 / 3 * (1 - 0.63 * thin / wide)
-        share = push / (math.pi**2 * flexure) + across / (TIPPING * math.sqrt(flexure * torsion))
-        return 1 / max(float(share.max()) * length**2, 1e-9)
-
-    return member.rate("buckling", factor, required, f"{push.max():.0f} N of thrust, {across.max():.0f} N across")
+    modulus, (thin, wide) = 1e9 * (material.modulus_GPa or math.nan), sorted((thickness_mm / 1000, width))
+    flexure = modulus * wide * thin**3 / 12
+    torsion = modulus / (2 + 2 * material.poisson_ratio) * wide * thin**3 / 3 * (1 - 0.63 * thin / wide)
+    push, across = np.maximum(-force.real, 0), np.abs(force.imag)
+    share = push / (math.pi**2 * flexure) + across / (TIPPING * math.sqrt(flexure * torsion))
+    return 1 / max(float(share.max()) * length**2, 1e-9)
 
 
 def _interference(support: Support) -> Check:
@@ -161,20 +152,11 @@ def _interference(support: Support) -> Check:
     for body, (name, part) in enumerate(zip(support.linkage.bodies, support.parts, strict=True)):
         faces = [(name, part.plate.outline, span) for span in part.spans]
         faces += [(f"{name} pulley", part.disc, part.pulley_span)] if part.pulley_span else []
-        start = part.plate.pivots[0]
-        # Only the coupler's first pivot moves, and it does so with the input link.
-        places = start * np.exp(1j * poses.angle[:, 1]) if name == "coupler" else np.full(len(angles), start)
-        for label, face, span in faces:
-            local = affinity.translate(face, -start.real, -start.imag)
-            moved = [
-                affinity.translate(affinity.rotate(local, turn, (0, 0), use_radians=True), place.real, place.imag)
-                for turn, place in zip(poses.angle[:, body], places, strict=True)
-            ]
-            solids.append((body, label, moved, span))
+        solids += [(body, label, swept(Profile(body, face), poses), span) for label, face, span in faces]
     found = []
     for (body, first, faces, span), (other, second, others, other_span) in combinations(solids, 2):
         if body != other:
-            gaps = np.hypot(shapely.distance(faces, others), max(span[0] - other_span[1], other_span[0] - span[1], 0))
+            gaps = np.hypot(shapely.distance(faces, others), max(side_gap([span], [other_span]), 0))
             found.append((float(gaps.min()), first, second, math.degrees(angles[gaps.argmin()])))
     gap, first, second, angle = min(found)
     detail = f"least clearance {1000 * gap:.1f} mm, {first} to {second}, at {angle:.0f}°"

@@ -23,11 +23,11 @@ def sections(model: Ankle, findings: Findings) -> list[Section]:
     for name, load in findings.pictured.items():
         lines = {holder.capitalize(): np.linalg.norm(force, axis=1) for holder, force in load.forces.items()}
         plots.append(
-            line_plot(f"Reactions in the {name} exercise", "Time, s", "Force, N", load.time - load.time[0], lines)
+            line_plot(f"Reactions in the {name} exercise", "Time (s)", "Force (N)", load.time - load.time[0], lines)
         )
     peaks = findings.figures["reactions"]
     rows = [
-        [f"{name}: peak force, N", f"{max(each[key] for each in peaks):.0f}", f"about {force}"]
+        [f"{name}: peak force (N)", f"{max(each[key] for each in peaks):.0f}", f"about {force}"]
         for name, (key, force) in PUBLISHED_N.items()
     ]
     for name, (part, factor) in PUBLISHED_FACTORS.items():

@@ -10,10 +10,11 @@ from limbtwin.design.checks.findings import Case
 from limbtwin.design.checks.iso import STANDARD_LOADS, StandardLoad
 from limbtwin.design.checks.links import Stresses, column_load, cuts
 from limbtwin.design.checks.loading import loadings
-from limbtwin.design.checks.loads import body_loads, cross, walk_loads
+from limbtwin.design.checks.loads import body_loads, walk_loads
 from limbtwin.design.checks.pins import CRITERIA, beam, pin_beam, pin_fatigue, shear_factor
 from limbtwin.design.checks.sideways import side_loads
 from limbtwin.design.checks.strength import run_checks
+from limbtwin.models.arrays import cross
 from limbtwin.models.loader import resolve
 from limbtwin.models.materials import find_material
 from limbtwin.scenarios import run

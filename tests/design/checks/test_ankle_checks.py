@@ -55,7 +55,7 @@ def test_a_stud_is_a_cantilever(case):
 
 def test_the_mend_of_a_thin_post_passes(case):
     failed = rows(case, {"column.diameter_mm": 8})["post", "yield"]
-    key, size = failed.mend.split(" = ")
+    key, size = failed.mend.removesuffix(" would pass").split(" = ")
     assert not failed.passed
     assert rows(case, {key: float(size)})["post", "yield"].passed
 
@@ -67,7 +67,7 @@ def test_a_fat_post_hits_the_platform(case):
 
 
 def test_the_platform_has_three_bores(case):
-    assert len(case.model.pieces()[0].face.interiors) == 3
+    assert len(case.model.kit().plates[0].face.interiors) == 3
 
 
 def test_an_unknown_material_names_the_known_ones():

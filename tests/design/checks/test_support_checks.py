@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from limbtwin.design.checks.bars import fatigue, round_bar
 from limbtwin.design.checks.findings import Case, Demands
-from limbtwin.design.checks.members import Member, round_bar
+from limbtwin.design.checks.rating import Sized
 from limbtwin.design.checks.support import link_loads, run_checks
 from limbtwin.models.loader import resolve
 from limbtwin.models.materials import find_material
@@ -44,7 +45,7 @@ def test_links_carry_their_pulleys_torque(case):
 def test_thin_pins_fail_and_the_mend_passes(case):
     found = rows(case, {"pins.diameter_mm": 2})
     assert found["pin A", "bending"].passed is False
-    key, size = found["axle O4", "bending"].mend.split(" = ")
+    key, size = found["axle O4", "bending"].mend.removesuffix(" would pass").split(" = ")
     assert rows(case, {key: float(size)})["axle O4", "bending"].passed
 
 
@@ -54,13 +55,13 @@ def test_a_material_with_no_strength_is_not_run(case):
 
 
 def test_goodman_of_a_bar_bent_one_way():
-    member = Member("bar", "diameter_mm", 10, find_material("AISI 304", {}))
+    member = Sized("bar", "diameter_mm", 10, {"steel": find_material("AISI 304", {})})
     for moment in np.random.default_rng(0).uniform(1, 20, 5):
         half = 16_000 * moment / (math.pi * 10**3)
-        row = member.fatigue({"test": round_bar(np.array([0j, moment]), np.zeros(2), np.zeros(2))}, Demands())
+        row = fatigue(member, {"test": round_bar(np.array([0j, moment]), np.zeros(2), np.zeros(2))}, Demands())
         assert row.safety_factor == pytest.approx(1 / (half / (0.84 * 0.969 * 0.62 * 284) + half / 568), rel=1e-3)
 
 
 def test_solids_are_watertight_and_pulleys_bored(case):
     assert all(part.solid().is_watertight for part in case.model.parts)
-    assert [len(piece.face.interiors) for piece in case.model.pieces()] == [2, 2, 1, 2, 2, 1]
+    assert [len(piece.face.interiors) for piece in case.model.kit().plates] == [2, 2, 1, 2, 2, 1]

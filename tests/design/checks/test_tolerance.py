@@ -3,7 +3,9 @@ import pytest
 
 from limbtwin.design.checks.builds import assemble, bores
 from limbtwin.design.checks.findings import Case
-from limbtwin.design.checks.tolerance import _play, built_alpha, force_error_pct, run_checks
+from limbtwin.design.checks.tolerance import run_checks
+from limbtwin.design.checks.tolerance.knee import _play, built_alpha
+from limbtwin.design.checks.tolerance.support import force_error_pct
 from limbtwin.design.stability import alpha
 from limbtwin.models import load
 from limbtwin.models.support.forces import static_error_pct

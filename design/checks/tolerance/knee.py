@@ -1,40 +1,19 @@
-"""What the workshop's errors do to a device, by a seeded Monte Carlo. See docs/tolerance.md."""
+"""How the errors of its bores and pins move a knee's instant centre and its foot."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from ...models.arrays import ComplexArray, FloatArray
-from ...models.knee import Knee
-from ...models.support import Support
-from ...scenarios.walk.subject import Subject, Walker, fit
-from ..stability import ROUNDING_M, figure
-from .builds import Builds, assemble, bores
-from .findings import Case, Check, Findings
+from ....models.arrays import ComplexArray, FloatArray
+from ....models.knee import Knee
+from ....scenarios.walk.subject import Subject, Walker, fit
+from ...stability import ROUNDING_M, figure
+from ..builds import Builds, assemble, bores
+from ..findings import Case, Check, Findings
+from .scatter import SIGMAS, Scatter, assembly_check, chief_cause, ranking, variance_shares
 
-# A tolerance is this many standard deviations of a normal distribution.
-SIGMAS = 3.0
 POSES = 12
 NUDGE_M = 1e-7
-# Our assumptions for the weight support.
-SUPPORT_BUILDS, ADDED_ERROR_PCT = 2000, 5.0
-SUPPORT_DIMENSIONS = ("ground link", "input link", "coupler", "output link", "input pulley", "output pulley", "spring")
-
-
-@dataclass(frozen=True)
-class Scatter:
-    """One figure of every build, the drawing's own, and each dimension's share of its variance [%], largest first."""
-
-    label: str
-    values: FloatArray
-    nominal: float
-    shares: dict[str, float]
-
-
-def run_checks(case: Case) -> Findings:
-    return {"knee": _knee, "support": _support}[case.model.kind](case)
 
 
 def built_alpha(builds: Builds, walker: Walker) -> FloatArray:
@@ -43,32 +22,7 @@ def built_alpha(builds: Builds, walker: Walker) -> FloatArray:
     return ((builds.centre - walker.ankle) * np.conj(line)).imag / np.abs(line)
 
 
-def force_error_pct(support: Support, errors: FloatArray) -> FloatArray:
-    """Return each build's worst static, massless force error; NaN if it cannot be assembled.
-
-    `errors` has a column for each of `SUPPORT_DIMENSIONS`: in metres, and as a share of stiffness for the spring.
-    """
-    lengths, table = support.lengths, support.file.linkage
-    drawn = (lengths.ground, lengths.input, lengths.coupler, lengths.output, support.input_radius)
-    sizes = np.array([*drawn, support.output_radius, 1.0])
-    ground, first, coupler, last, pulley, drum, spring = (sizes + np.sign(sizes) * errors).T[..., None]
-    inputs = np.linspace(*support.range, 121)
-    output = support.output_angle(support.poses(inputs))
-    link = np.exp(1j * (output + math.radians(table.output_offset_deg)))
-    turned = np.exp(1j * (inputs + math.radians(table.input_offset_deg)))
-    elbow = np.sign((lengths.output * link / (lengths.input * turned - lengths.ground)).imag)
-    a = first * turned
-    span = a - ground
-    with np.errstate(invalid="ignore"):
-        opening = np.arccos((last**2 + np.abs(span) ** 2 - coupler**2) / (2 * np.abs(last * span)))
-        b = np.abs(last) * span / np.abs(span) * np.exp(1j * elbow * opening)
-        rate = (a * np.conj(b - span)).imag / (b * np.conj(b - span)).imag
-        stretch = np.maximum(output + np.angle(b / (last * link)), 0.0)
-    force = support.file.spring.stiffness_N_m * spring * drum**2 * stretch * rate / pulley
-    return 100 * np.abs(force / support.weight - 1).max(axis=1)
-
-
-def _knee(case: Case) -> Findings:
+def check_knee(case: Case) -> Findings:
     knee: Knee = case.model
     table, linkage, walker = knee.file.tolerance, knee.linkage, fit(knee, Subject())[1]
     rng, joints = np.random.default_rng(case.seed), len(linkage.tree + linkage.cuts)
@@ -80,7 +34,9 @@ def _knee(case: Case) -> Findings:
     built = [assemble(linkage, angle, errors, gaps) for angle in poses.angle]
     strays = np.abs(np.array([each.centre for each in built]) - poses.instant_centre()[:, None])
     whole = np.isfinite(strays.sum(axis=0))
-    assembly = _assembly(whole, "Lower tolerance.position_mm and tolerance.clearance_mm, or narrow flexion_range_deg")
+    assembly = assembly_check(
+        whole, "Lower tolerance.position_mm and tolerance.clearance_mm, or narrow flexion_range_deg"
+    )
     if not whole.any():
         return Findings([assembly, Check.not_run("knee", "stability as built", "no build can be assembled")])
     spread = 1000 * np.percentile(strays[:, whole], 95, axis=1)
@@ -101,14 +57,14 @@ def _knee(case: Case) -> Findings:
         "alpha_mm": figure(1000 * nominal),
         "alpha_deviation_mm": figure(1000 * float(alpha.std())),
         "unstable_pct": unstable,
-        **_ranking(shares),
+        **ranking(shares),
     }
     notes = (
         f"Tolerance: {table.builds} builds, with bores within ±{table.position_mm:g} mm and pin clearances up to "
         f"{table.clearance_mm:g} mm. In 95 % of them the ICR at extension is within {spread[0]:.2g} mm of the "
         f"drawing's, and the play at the foot is under {play[0]:.2g} mm.",
     )
-    scatter = Scatter("ICR behind the load line at extension, α [mm]", 1000 * alpha, 1000 * nominal, shares)
+    scatter = Scatter("ICR behind the load line at extension, α (mm)", 1000 * alpha, 1000 * nominal, shares)
     return Findings([assembly, _stability(knee, nominal, alpha, unstable, shares)], figures, notes, scatter)
 
 
@@ -124,7 +80,7 @@ def _stability(knee: Knee, nominal: float, alpha: FloatArray, unstable: float, s
             f"tolerance.position_mm = {scale * table.position_mm:.2g} with tolerance.clearance_mm = "
             f"{scale * table.clearance_mm:.2g} would pass"
         )
-    detail += _chief(shares)
+    detail += chief_cause(shares)
     return Check("knee", "stability as built", None, not mend, detail, mend)
 
 
@@ -157,51 +113,4 @@ def _influences(knee: Knee, walker: Walker, angle: FloatArray) -> tuple[float, d
         # Half of an evenly drawn clearance, in any direction, has a variance of c²/24 along each axis.
         name = f"clearance at {joint.pivot}"
         variances[name] = variances.get(name, 0.0) + (pair**2).sum() * table.clearance_mm**2 / 24
-    return float(alpha[0]), _shares(variances)
-
-
-def _support(case: Case) -> Findings:
-    support: Support = case.model
-    length, spring = support.file.tolerance.length_mm, support.file.tolerance.spring_pct
-    deviations = np.array([length / 1000] * 6 + [spring / 100]) / SIGMAS
-    errors = np.random.default_rng(case.seed).normal(size=(SUPPORT_BUILDS, len(deviations))) * deviations
-    found = force_error_pct(support, errors)
-    whole, name = np.isfinite(found), "force error as built"
-    assembly = _assembly(whole, "Lower tolerance.length_mm, or narrow input_range_deg")
-    if not whole.any():
-        return Findings([assembly, Check.not_run("linkage", name, "no build can be assembled")])
-    nominal = float(force_error_pct(support, 0 * errors[:1])[0])
-    median, high = map(float, np.percentile(found[whole], [50, 95]))
-    alone = (force_error_pct(support, errors[:200] * mask) for mask in np.eye(len(deviations)))
-    shares = _shares({key: np.nanvar(each - nominal) for key, each in zip(SUPPORT_DIMENSIONS, alone, strict=True)})
-    detail = f"under {high:.3g} % in 95 % of builds, and {nominal:.3g} % as drawn"
-    detail += _chief(shares)
-    mend = ""
-    if high > nominal + ADDED_ERROR_PCT:
-        scale = 0.9 * ADDED_ERROR_PCT / high
-        mend = f"tolerance.length_mm = {scale * length:.2g} with tolerance.spring_pct = {scale * spring:.2g} would pass"
-    figures = {"builds": SUPPORT_BUILDS, "seed": case.seed, "force_error_drawn_pct": nominal}
-    figures |= {"force_error_median_pct": median, "force_error_95th_pct": high, **_ranking(shares)}
-    note = f"Tolerance: {SUPPORT_BUILDS} builds, with lengths within ±{length:g} mm and the spring ±{spring:g} %."
-    scatter = Scatter("Worst force error [%]", found[whole], nominal, shares)
-    return Findings([assembly, Check("linkage", name, None, not mend, detail, mend)], figures, (note,), scatter)
-
-
-def _assembly(whole: np.ndarray, mend: str) -> Check:
-    passed = bool(whole.all())
-    detail = f"{whole.sum()} of {len(whole)} builds cover the range"
-    return Check("linkage", "assembly as built", None, passed, detail, "" if passed else mend)
-
-
-def _shares(variances: dict[str, Any]) -> dict[str, float]:
-    total = sum(variances.values())
-    shares = {name: round(float(100 * each / total), 2) for name, each in variances.items()} if total > 1e-20 else {}
-    return dict(sorted(shares.items(), key=lambda item: -item[1]))
-
-
-def _chief(shares: dict[str, float]) -> str:
-    return next((f"; {name} matters most ({share:.0f} %)" for name, share in shares.items()), "")
-
-
-def _ranking(shares: dict[str, float]) -> dict[str, Any]:
-    return {"matters_most": next(iter(shares), None), "variance_share_pct": shares}
+    return float(alpha[0]), variance_shares(variances)

@@ -1,0 +1,42 @@
+"""Summing up many builds of a device."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ....models.arrays import FloatArray
+from ..findings import Check
+
+# A tolerance is this many standard deviations of a normal distribution.
+SIGMAS = 3.0
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """One figure of every build, the drawing's own, and each dimension's share of its variance [%], largest first."""
+
+    label: str
+    values: FloatArray
+    nominal: float
+    shares: dict[str, float]
+
+
+def assembly_check(whole: np.ndarray, mend: str) -> Check:
+    passed = bool(whole.all())
+    detail = f"{whole.sum()} of {len(whole)} builds cover the range"
+    return Check("linkage", "assembly as built", None, passed, detail, "" if passed else mend)
+
+
+def variance_shares(variances: dict[str, Any]) -> dict[str, float]:
+    total = sum(variances.values())
+    shares = {name: round(float(100 * each / total), 2) for name, each in variances.items()} if total > 1e-20 else {}
+    return dict(sorted(shares.items(), key=lambda item: -item[1]))
+
+
+def chief_cause(shares: dict[str, float]) -> str:
+    return next((f"; {name} matters most ({share:.0f} %)" for name, share in shares.items()), "")
+
+
+def ranking(shares: dict[str, float]) -> dict[str, Any]:
+    return {"matters_most": next(iter(shares), None), "variance_share_pct": shares}
