@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 
 Vector = tuple[float, float, float]
 
+# The links' red, green, blue and opacity, in turn.
+COLOURS = ("0.55 0.58 0.62 1", "0 0.45 0.70 1", "0.90 0.62 0 1", "0 0.62 0.45 1", "0.80 0.47 0.65 1")
+
 
 @dataclass(frozen=True)
 class Link:
@@ -79,3 +82,7 @@ class Assembly:
     def origin(self, link: str) -> Vector:
         """Return the origin of a link's frame, whose axes are the world's."""
         return next((joint.point for joint in self.joints if joint.child == link), (0.0, 0.0, 0.0))
+
+    def within(self, link: str, point: Vector) -> list[float]:
+        """Return a point of the world in a link's frame."""
+        return [a - b for a, b in zip(point, self.origin(link), strict=True)]

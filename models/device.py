@@ -9,6 +9,7 @@ from .actuators import Actuator
 from .arrays import Number
 from .assembly import Assembly
 from .document import Document
+from .pieces import Kit
 from .schema import Table
 from .sensors import Feel, Sensor
 
@@ -96,6 +97,10 @@ class Model(Protocol):
 
     def assembly(self) -> Assembly:
         """Return the device as one tree of links, with its loop closures."""
+        ...
+
+    def kit(self) -> Kit:
+        """Return the parts to make."""
         ...
 
     def drive_positions(self, position: Sequence[Number]) -> list[Number]:

@@ -46,6 +46,12 @@ class Document:
         except (ValueError, RecursionError) as error:
             raise LimbtwinError(f"{name}: is not valid TOML: {error}. Mend that line.") from None
 
+    @classmethod
+    def written(cls, source: str, data: dict[str, Any], heading: str = "") -> "Document":
+        """Return `data` as it reads back from the text of its file, which opens with the comments `heading`."""
+        text = heading + cls(source, data).to_toml()
+        return cls(source, tomllib.loads(text), text=text)
+
     def updated(self, overrides: Mapping[str, Any] | None) -> "Document":
         """Return this document with dotted keys, such as `bodies.thigh.mass_kg`, set to new values."""
         data = copy.deepcopy(self.data)

@@ -1,24 +1,17 @@
 """Writing a model for editing, for other tools and for the workshop."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Protocol, runtime_checkable
 
 from .device import Model
+from .document import Source
 from .errors import LimbtwinError, suggest
 from .files import file_stem, staged
-from .knee import Knee
-from .knee.pieces import knee_kit
+from .loader import resolve
 from .mjcf import write_mjcf
-from .pieces import Piece
 from .urdf import write_urdf
-from .workshop import Kit, write_dxf, write_stl
-
-
-@runtime_checkable
-class _Cut(Protocol):
-    def pieces(self) -> Sequence[Piece]: ...
+from .workshop import write_dxf, write_stl
 
 
 def _toml(model: Model, folder: Path) -> None:
@@ -41,28 +34,12 @@ def _mjcf(model: Model, folder: Path) -> None:
     write_mjcf(replace(assembly, joints=joints), folder / f"{file_stem(model.name)}.xml", rotors)
 
 
-def _stl(model: Model, folder: Path) -> None:
-    write_stl(_kit(model), folder)
-
-
-def _dxf(model: Model, folder: Path) -> None:
-    write_dxf(_kit(model), folder)
-
-
-def _kit(model: Model) -> Kit:
-    if isinstance(model, Knee):
-        return knee_kit(model)
-    if isinstance(model, _Cut):
-        return Kit(model.pieces())
-    raise LimbtwinError(f"{model.name} has no parts to cut. Export it to urdf or mjcf for its shapes.")
-
-
 WRITERS: dict[str, Callable[[Model, Path], None]] = {
     "toml": _toml,
     "urdf": _urdf,
     "mjcf": _mjcf,
-    "stl": _stl,
-    "dxf": _dxf,
+    "stl": lambda model, folder: write_stl(model.kit(), folder),
+    "dxf": lambda model, folder: write_dxf(model.kit(), folder),
 }
 
 
@@ -71,9 +48,10 @@ def check_format(to: str) -> None:
         raise LimbtwinError(f'"{to}" is not a format to export to. {suggest(to, WRITERS)}')
 
 
-def export(model: Model, to: str, folder: str | Path) -> list[Path]:
+def export(model: Model | Source, to: str, folder: str | Path) -> list[Path]:
     """Write `model` into `folder` in the format `to`, and return the files."""
     check_format(to)
+    device = resolve(model)
     with staged(Path(folder)) as scratch:
-        WRITERS[to](model, scratch)
+        WRITERS[to](device, scratch)
         return [Path(folder) / path.relative_to(scratch) for path in sorted(scratch.rglob("*")) if path.is_file()]

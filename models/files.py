@@ -1,12 +1,14 @@
 """Reading text however it was saved, and writing files whole or not at all."""
 
 import codecs
+import json
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from .errors import LimbtwinError
 
@@ -83,6 +85,12 @@ def staged(folder: Path) -> Iterator[Path]:
     finally:
         if scratch is not None:
             shutil.rmtree(scratch, ignore_errors=True)
+
+
+def write_json(data: Mapping[str, Any], path: Path) -> None:
+    """Write strict JSON, in which a path is text."""
+    text = json.dumps(data, indent=2, ensure_ascii=False, allow_nan=False, default=str)
+    path.write_text(text + "\n", encoding="utf-8")
 
 
 def file_stem(name: str) -> str:

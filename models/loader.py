@@ -30,7 +30,7 @@ def load(source: Source, overrides: Mapping[str, Any] | None = None) -> Model:
     return from_document(Document.open(source, builtin_models(), "model").updated(overrides))
 
 
-def resolve(model: Model | Source, overrides: Mapping[str, Any]) -> Model:
+def resolve(model: Model | Source, overrides: Mapping[str, Any] | None = None) -> Model:
     """Return a device that may have been loaded already, with `overrides` applied."""
     if isinstance(model, str | Path | Mapping):
         return load(model, overrides)

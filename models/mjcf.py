@@ -1,13 +1,13 @@
 """Writing an assembly as MuJoCo's MJCF, with its loops closed."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from xml.etree.ElementTree import Comment, Element, SubElement, indent, tostring
 
 import numpy as np
 
-from .assembly import Assembly, Link, TreeJoint
+from .assembly import COLOURS, Assembly, Link, TreeJoint, Vector
 from .files import file_stem
 from .mechanism import GRAVITY_M_S2
 from .names import distinct
@@ -17,7 +17,6 @@ STEP_S = 1e-4
 SLIDER_KG = 0.005
 # The stiffest constraint that MuJoCo allows: a time constant of two steps, and its greatest impedance.
 _SOLREF, _SOLIMP = f"{2 * STEP_S:g} 1", "0.9999 0.9999 0.001"
-_COLOURS = ("0.55 0.58 0.62 1", "0 0.45 0.70 1", "0.90 0.62 0 1", "0 0.62 0.45 1", "0.80 0.47 0.65 1")
 _JOINT_TYPES = {"revolute": "hinge", "prismatic": "slide"}
 
 
@@ -95,7 +94,7 @@ class _Writer:
             solid = link.solid().copy().apply_translation(-np.array(self._assembly.origin(link.name)))
             solid.export(self._meshes / f"{mesh}.obj", include_normals=False, include_color=False, header=None)
             SubElement(self._assets, "mesh", name=mesh, file=f"{mesh}.obj")
-            SubElement(body, "geom", type="mesh", mesh=mesh, rgba=_COLOURS[number % len(_COLOURS)])
+            SubElement(body, "geom", type="mesh", mesh=mesh, rgba=COLOURS[number % len(COLOURS)])
         return body
 
     def _joint(self, joint: TreeJoint) -> Element:
@@ -107,8 +106,8 @@ class _Writer:
             element.set("armature", _text(rotor))
         return element
 
-    def _within(self, link: str, point: Iterable[float]) -> str:
-        return _text(*(a - b for a, b in zip(point, self._assembly.origin(link), strict=True)))
+    def _within(self, link: str, point: Vector) -> str:
+        return _text(*self._assembly.within(link, point))
 
 
 def _labels(names: list[str]) -> dict[str, str]:

@@ -66,9 +66,10 @@ def point(millimetres: list[float]) -> complex:
 
 def _explain(fault: ErrorDetails, data: Any) -> str:
     context, kind, keys = fault.get("ctx", {}), fault["type"], []
-    for key in fault["loc"]:
+    for depth, key in enumerate(fault["loc"], 1):
+        missing = kind == "missing" and depth == len(fault["loc"])
         # Pydantic puts the `kind` that chose a schema in the path, where the file has no such table.
-        if isinstance(data, Mapping) and key not in data and data.get("kind") == key:
+        if isinstance(data, Mapping) and key not in data and data.get("kind") == key and not missing:
             continue
         keys.append(f"[{key}]" if isinstance(key, int) else f".{key}")
         data = data.get(key) if isinstance(data, Mapping) else None

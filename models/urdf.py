@@ -1,18 +1,16 @@
 """Writing an assembly as URDF."""
 
 import math
-from collections.abc import Iterable
 from pathlib import Path
 from xml.etree.ElementTree import Comment, Element, SubElement, indent, tostring
 
 import numpy as np
 
-from .assembly import Assembly, Closure, Link, TreeJoint
+from .assembly import COLOURS, Assembly, Closure, Link, TreeJoint, Vector
 from .files import file_stem
 
 # URDF requires a limit; this stands for none.
 UNLIMITED = 1e6
-_COLOURS = ("0.55 0.58 0.62 1", "0 0.45 0.70 1", "0.90 0.62 0 1", "0 0.62 0.45 1", "0.80 0.47 0.65 1")
 
 
 def write_urdf(assembly: Assembly, path: Path, *, visuals: bool = True, digits: int = 10) -> None:
@@ -29,7 +27,7 @@ def write_urdf(assembly: Assembly, path: Path, *, visuals: bool = True, digits: 
             visual = SubElement(element, "visual")
             SubElement(SubElement(visual, "geometry"), "mesh", filename=mesh.as_posix())
             material = SubElement(visual, "material", name=f"colour{number}")
-            SubElement(material, "color", rgba=_COLOURS[number % len(_COLOURS)])
+            SubElement(material, "color", rgba=COLOURS[number % len(COLOURS)])
     for joint in assembly.joints:
         writer.joint(joint)
     if assembly.closures:
@@ -76,8 +74,8 @@ class _Writer:
         if closure.axis:
             SubElement(element, "axis", xyz=self._text(*closure.axis))
 
-    def _within(self, link: str, point: Iterable[float]) -> str:
-        return self._text(*(a - b for a, b in zip(point, self._assembly.origin(link), strict=True)))
+    def _within(self, link: str, point: Vector) -> str:
+        return self._text(*self._assembly.within(link, point))
 
     def _text(self, *values: float) -> str:
         return " ".join(f"{value + 0.0:.{self._digits}g}" for value in values)

@@ -1,9 +1,8 @@
 """The report that compares controllers."""
 
-import json
 from pathlib import Path
 
-from ..models.files import file_stem, staged
+from ..models.files import file_stem, staged, write_json
 from ..scenarios.comparison import Comparison
 from . import write_run
 from .page import Page, Section
@@ -16,8 +15,7 @@ def write_comparison(comparison: Comparison, folder: Path) -> None:
     with staged(folder) as scratch:
         for number, run in enumerate(comparison.runs, 1):
             write_run(run, scratch / f"{number}-{file_stem(Path(run.summary['controller']).name)}")
-        text = json.dumps(comparison.summary, indent=2, ensure_ascii=False, default=str)
-        (scratch / "summary.json").write_text(text + "\n", encoding="utf-8")
+        write_json(comparison.summary, scratch / "summary.json")
         _page(comparison).save(scratch)
 
 
@@ -27,7 +25,7 @@ def _page(comparison: Comparison) -> Page:
         angle, reference, name = f"{axis.name}_deg", f"{axis.name}_ref_deg", axis.name.capitalize()
         plots += [
             _overlay(comparison, name, label(angle), angle, reference=reference),
-            _overlay(comparison, f"{name} error", "Actual less reference (°)", angle, less=reference),
+            _overlay(comparison, f"{name} error", "Reference less actual (°)", reference, less=angle),
             _overlay(comparison, f"Effort about {axis.name}", label("torque_Nm"), f"{axis.effort}_torque_Nm"),
         ]
     warnings = [

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..design.sizing import Sizing
 from ..design.sizing.candidates import Candidate
-from ..models.files import staged
+from ..models.files import staged, write_json
 from .words import TextTable, cell, record_table, split_unit
 
 if TYPE_CHECKING:
@@ -136,8 +136,7 @@ def write_sizing(sizing: Sizing, folder: Path) -> Path:
         "Actuator sizing", sizing_heading(summary), sections, shortfall(summary), summary["warnings"], summary["notes"]
     )
     with staged(folder) as scratch:
-        text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
-        (scratch / "sizing.json").write_text(text + "\n", encoding="utf-8")
+        write_json(summary, scratch / "sizing.json")
         page.save(scratch)
     return folder / "report.html"
 

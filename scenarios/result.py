@@ -1,6 +1,5 @@
 """What a run leaves behind."""
 
-import json
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -11,7 +10,7 @@ import numpy as np
 from ..controllers import Controller
 from ..models.device import Model
 from ..models.document import FORMAT
-from ..models.files import staged
+from ..models.files import staged, write_json
 from ..sim.limits import Stop, diverged
 from ..sim.log import Log, write_log
 from ..sim.tuning import Tuning
@@ -49,8 +48,7 @@ class Run:
         """Write `log.csv` and `summary.json` into `folder`."""
         with staged(Path(folder)) as scratch:
             write_log(self.log, scratch / "log.csv")
-            text = json.dumps(self.summary, indent=2, ensure_ascii=False, allow_nan=False, default=str)
-            (scratch / "summary.json").write_text(text + "\n", encoding="utf-8")
+            write_json(self.summary, scratch / "summary.json")
 
 
 def conclude(

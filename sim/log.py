@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..models.arrays import FloatArray
+from ..models.names import as_text
 
 Log = dict[str, FloatArray]
 _CHUNK = 10_000
@@ -16,7 +17,7 @@ def write_log(log: Mapping[str, FloatArray], path: Path) -> None:
     """Write `log` as CSV, with ten significant digits."""
     line = ",".join(["%.10g"] * len(log)) + "\n"
     with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerow(log)
+        csv.writer(file, lineterminator="\n").writerow(map(as_text, log))
         for start in range(0, len(log["time_s"]), _CHUNK):
             block = np.column_stack([column[start : start + _CHUNK] for column in log.values()]) + 0.0
             file.writelines(line % tuple(row) for row in block.tolist())

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from ...models.files import staged
+from ...models.names import as_text
 from .job import Row
 from .journal import Journal
 from .space import Space
 
 RESULTS = "results.csv"
-FORMULA_MARKS = ("=", "+", "-", "@")
 
 
 @dataclass(frozen=True)
@@ -66,9 +66,7 @@ def write_results(folder: Path, space: Space, journal: Journal, resumed: int) ->
 
 
 def _cell(value: Any) -> str:
-    """Text is one line, with an apostrophe before whatever a spreadsheet would take for a formula."""
     if value is None or type(value) in (int, float):
         return "" if value is None else repr(value)
     text = str(value) if isinstance(value, str | Path) else json.dumps(value, default=str)
-    text = " ".join(text.split())
-    return f"'{text}" if text.startswith(FORMULA_MARKS) else text
+    return as_text(" ".join(text.split()))

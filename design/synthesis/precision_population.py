@@ -8,14 +8,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.arrays import ComplexArray, FloatArray
+from ...models.arrays import ComplexArray, FloatArray, cross
 from .budget import Budget
 
 _DIFFERENCE = 1e-7
-
-
-def cross(first: ComplexArray, second: ComplexArray) -> FloatArray:
-    return (np.conj(first) * second).imag
 
 
 def moved(bars: ComplexArray, turn: FloatArray) -> ComplexArray:

@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, Literal, Protocol, Self
 from pydantic import Field
 
 from ..arrays import Number
-from ..schema import Table
+from ..schema import Positive, Table
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,11 @@ class Rating:
     stiffness: float = 0.0
     stroke: float = math.inf
     full_command: float | None = None
+    longest_step: float = math.inf
 
     @property
     def command_limit(self) -> float:
         return self.full_command or self.effort
-
-    longest_step: float = math.inf
 
 
 def sign(value: Number) -> Number:
@@ -100,21 +99,28 @@ class Actuator(Table):
 
 
 class IdealActuator(Actuator):
-    """Gives exactly the effort that it is asked for."""
+    """Gives exactly the effort that it is asked for.
+
+    A `gain` other than 1 stands for a driver that is out of calibration, as `identify` may find.
+    """
 
     linear: ClassVar[bool | None] = None
 
     kind: Literal["ideal"] = "ideal"
+    gain: Positive = 1.0
 
     @property
     def rating(self) -> Rating:
         return Rating()
 
+    def demand(self, load: Number, speed: Number, acceleration: Number) -> Number:
+        return load / self.gain
+
     def start(self, position: Number) -> ActuatorState:
         return self
 
     def step(self, command: Number, position: Number, speed: Number, dt: float) -> tuple[Number, Number]:
-        return command, 0.0
+        return self.gain * command, 0.0
 
     def signals(self) -> dict[str, Number]:
         return {}

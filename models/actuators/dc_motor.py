@@ -20,6 +20,7 @@ class DcMotor(Actuator):
     """A DC or brushless motor behind a gearbox, driven by voltage or by current.
 
     Values are the datasheet's, at the motor's shaft; `backlash_deg` is at the drive. Inductance is left out.
+    The driver applies `gain` times the voltage, or the current, that a command stands for.
     """
 
     kind: Literal["dc-motor"]
@@ -30,6 +31,7 @@ class DcMotor(Actuator):
     rotor_inertia_kg_m2: NonNegative = 0.0
     no_load_current_A: NonNegative = 0.0
     current_limit_A: Positive | None = None
+    gain: Positive = 1.0
     gear_ratio: Positive = 1.0
     efficiency: Fraction = 1.0
     backlash_deg: Annotated[float, Field(ge=0, le=30)] = 0.0
@@ -64,7 +66,7 @@ class DcMotor(Actuator):
         torque = Losses(self.efficiency).needed(
             load + inertial + constant * self.no_load_current_A * sign(speed), speed
         )
-        return self.efficiency * (torque + self._damping * speed)
+        return self.efficiency * (torque + self._damping * speed) / self.gain
 
     def start(self, position: Number) -> ActuatorState:
         running = _Heating(self, self.thermal_resistance_K_W) if self.thermal_resistance_K_W else _Running(self)
@@ -94,7 +96,7 @@ class _Running:
         self._constant = motor.torque_constant_Nm_A * motor.gear_ratio
         self._resistance, self._supply = motor.resistance_ohm, motor.supply_V
         self._current_limit = motor.current_limit_A or math.inf
-        self._volts_per_effort = motor.resistance_ohm / (motor.efficiency * self._constant)
+        self._volts_per_effort = motor.gain * motor.resistance_ohm / (motor.efficiency * self._constant)
         self._compensated = 1.0 if motor.driven_by == "current" else 0.0
         self._idle_friction = self._constant * motor.no_load_current_A
         losses = Losses(motor.efficiency)

@@ -12,7 +12,7 @@ from ..device import OVERTRAVEL_RAD, TUNING_STEP_RAD, Axis, Drive, mounted
 from ..document import Document
 from ..errors import LimbtwinError, naming
 from ..materials import find_material
-from ..pieces import Piece
+from ..pieces import Kit
 from ..schema import validate
 from ..sensors import Feel, ImuPair
 from .accelerometers import platform_feel
@@ -104,8 +104,8 @@ class Ankle:
                     f"{eversion:.1f}° of eversion. Choose a smaller range."
                 )
 
-    def pieces(self) -> list[Piece]:
-        return [platform_piece(self.file, self.geometry)]
+    def kit(self) -> Kit:
+        return Kit([platform_piece(self.file, self.geometry)])
 
     def assembly(self) -> Assembly:
         return build_assembly(self, free_platform=False)

@@ -4,15 +4,16 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ..actuators import DcMotor, IdealActuator, Servo, Stepper
 from ..materials import Material
 from ..schema import Name, NonNegative, Pair, Positive, Range, Real, Table
 from ..sensors import AnySensor
-from .actuators import KneeActuator, KneeIdeal
 
 MAX_BODIES = 16
 WIDEST_RANGE_DEG = (-90.0, 170.0)
 Size = Annotated[float, Field(ge=1e-3, le=1e6)]
 Teeth = Annotated[int, Field(ge=10, le=1000)]
+Turning = Annotated[IdealActuator | DcMotor | Servo | Stepper, Field(discriminator="kind")]
 
 
 class Body(Table):
@@ -149,7 +150,7 @@ class KneeFile(Table):
     pivots_mm: Annotated[dict[Name, Pair], Field(max_length=4 * MAX_BODIES)]
     bodies: Annotated[dict[Name, Body], Field(max_length=MAX_BODIES)]
     drive: DrivenPivot | None = None
-    actuator: KneeActuator = Field(default_factory=KneeIdeal)
+    actuator: Turning = Field(default_factory=IdealActuator)
     sensor: AnySensor | None = None
     friction: Friction = Field(default_factory=Friction)
     springs: dict[Name, Spring] = Field(default_factory=dict)

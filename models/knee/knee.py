@@ -15,6 +15,7 @@ from ..errors import LimbtwinError, naming
 from ..layers import Pin
 from ..mechanism import Branch, Curves, Linkage, Machine, Mass, reduced_dynamics
 from ..mechanism.branch import GRID_RAD
+from ..pieces import Kit
 from ..planar import COUNTER_CLOCKWISE, inertia_tensor, path_through, planar_assembly, spanning_tree
 from ..schema import point, validate
 from ..sensors import Feel, ImuPair
@@ -24,6 +25,7 @@ from .file import KneeFile
 from .masses import reweighed, with_masses
 from .parts import Part, build_parts, stack_parts
 from .passive import passive_couples, stop_angles
+from .pieces import knee_kit
 
 # A tuning step and its overshoot stay this far inside the range.
 TUNING_INSET_RAD = math.radians(5)
@@ -127,6 +129,9 @@ class Knee:
         if file.drive is None:
             notes.append("The file names no [drive], so a run drives the pivot that stays furthest from a dead point.")
         return tuple(notes)
+
+    def kit(self) -> Kit:
+        return knee_kit(self)
 
     def assembly(self) -> Assembly:
         linkage, drive, rating = self.linkage, self.machine.drive, self.file.actuator.rating

@@ -1,14 +1,17 @@
 """A knee's plates, pins and users' own solids, as a workshop would make them."""
 
+from typing import TYPE_CHECKING
+
 import shapely
 
 from ..materials import find_material
-from ..pieces import Piece
-from ..workshop import Kit, Solid
-from .knee import Knee
+from ..pieces import Kit, Piece, Solid
+
+if TYPE_CHECKING:
+    from .knee import Knee
 
 
-def knee_kit(knee: Knee) -> Kit:
+def knee_kit(knee: "Knee") -> Kit:
     """Return each body's closed mesh if it has one, or else its plate, and every pin."""
     plates, solids, pins = [], [], []
     for name, part in zip(knee.linkage.bodies, knee.parts, strict=True):

@@ -13,7 +13,7 @@ from ..document import Document
 from ..errors import LimbtwinError, naming
 from ..mechanism import GRAVITY_M_S2, Branch, Couple, Joint, Machine, Poses
 from ..mechanism.branch import GRID_RAD
-from ..pieces import Piece
+from ..pieces import Kit
 from ..planar import inertia_tensor, planar_assembly, spanning_tree
 from ..schema import validate
 from .file import Masses, SupportFile
@@ -116,8 +116,8 @@ class Support:
             notes.append("The pulleys have no mass. Set masses.input_pulley_kg and .output_pulley_kg to count it.")
         return tuple(notes)
 
-    def pieces(self) -> list[Piece]:
-        return cut_pieces(self.file, self.linkage.bodies, self.parts)
+    def kit(self) -> Kit:
+        return Kit(cut_pieces(self.file, self.linkage.bodies, self.parts))
 
     def assembly(self) -> Assembly:
         drive, masses = self.machine.drive, [part.mass(LEAST_KG) for part in self.parts]

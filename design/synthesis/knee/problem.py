@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....models.arrays import ComplexArray, FloatArray
+from ....models.arrays import ComplexArray, FloatArray, cross
 from ...stability import INACTIVE_RATIO
 from .bounds import Bounds, Goals
 from .target import Target
-from .topologies import TINY, Motion, Topology, cross
+from .topologies import TINY, Motion, Topology
 
 # Where nothing fixes the end of the range, it lies between these: a walking knee needs the first.
 OPEN_END_RAD = (math.radians(60), math.radians(150))

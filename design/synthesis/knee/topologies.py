@@ -10,7 +10,8 @@ from itertools import combinations
 
 import numpy as np
 
-from ....models.arrays import ComplexArray, FloatArray
+from ....models.arrays import ComplexArray, FloatArray, cross
+from ....models.mechanism.dynamics import dot
 
 TINY = 1e-9
 
@@ -57,23 +58,15 @@ class Topology:
         return [pair for names in self.bodies.values() for pair in combinations(self.columns(names), 2)]
 
 
-def cross(first: ComplexArray, second: ComplexArray) -> FloatArray:
-    return first.real * second.imag - first.imag * second.real
-
-
-def _dot(first: ComplexArray, second: ComplexArray) -> FloatArray:
-    return first.real * second.real + first.imag * second.imag
-
-
 def _dyad(
     drawn_first: ComplexArray, drawn_second: ComplexArray, gap: ComplexArray, gap_rate: ComplexArray
 ) -> tuple[ComplexArray, FloatArray, FloatArray, FloatArray]:
     """Close first − second = gap on the drawn branch. Return the first link, both links' rates and the clearance."""
-    a2, b2, g2 = _dot(drawn_first, drawn_first) + TINY, _dot(drawn_second, drawn_second) + TINY, _dot(gap, gap) + TINY
+    a2, b2, g2 = dot(drawn_first, drawn_first) + TINY, dot(drawn_second, drawn_second) + TINY, dot(gap, gap) + TINY
     clearance = 1 - (a2 + b2 - g2) ** 2 / (4 * a2 * b2)
     area = np.copysign(np.sqrt(a2 * b2 * np.maximum(clearance, 1e-6)), cross(drawn_first, drawn_second))
     first = gap * (((a2 - b2 + g2) / 2 + 1j * area) / g2)
-    return first, _dot(gap_rate, first - gap) / area, _dot(gap_rate, first) / area, clearance
+    return first, dot(gap_rate, first - gap) / area, dot(gap_rate, first) / area, clearance
 
 
 def _four_bar(pivots: ComplexArray, flexion: FloatArray) -> Motion:

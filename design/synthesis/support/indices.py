@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ....models.arrays import FloatArray
+from ....models.arrays import rms
 from ....models.errors import LimbtwinError
 from ....models.support import Support
 from ....models.support.forces import whole_range
@@ -28,10 +28,10 @@ def angle_indices(support: Support, span_deg: tuple[float, float]) -> dict[str, 
     heights = support.output_angle(support.poses(fine))
     area = np.sum((heights[1:] + heights[:-1]) / 2 * np.diff(fine))
     return {
-        "design_error": _rms(k1 * np.cos(last) - k2 * np.cos(first) + k3 - np.cos(first - last)),
-        "structural_error_rad": _rms(outputs - ideal),
+        "design_error": rms(k1 * np.cos(last) - k2 * np.cos(first) + k3 - np.cos(first - last)),
+        "structural_error_rad": rms(outputs - ideal),
         "area_error_rad2": abs(float(wanted_area - area)),
-        "energy_error_J": _rms(support.weight * support.input_radius * inputs - stored),
+        "energy_error_J": rms(support.weight * support.input_radius * inputs - stored),
         "index_range_deg": support.file.input_range_deg,
     }
 
@@ -47,7 +47,3 @@ def least_transmission_deg(support: Support) -> float:
     pivots, angle = support.linkage.pivots, support.poses(whole_range(support)).angle
     drawn = np.angle((pivots["B"] - pivots["A"]) / (pivots["B"] - pivots["O4"]))
     return float(np.degrees(np.arcsin(abs(np.sin(drawn + angle[:, COUPLER] - angle[:, OUTPUT])).min())))
-
-
-def _rms(values: FloatArray) -> float:
-    return float(np.sqrt(np.mean(values**2)))
