@@ -2,7 +2,6 @@
 
 import math
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +10,7 @@ from ..arrays import ComplexArray, FloatArray
 from .dyads import find_dyads
 from .inverses import invert
 from .linkage import Joint, Linkage, LinkageError
+from .march import CLOSED_M, NEWTON_STEPS, march
 from .poses import Poses, cancel_gaps, loop_jacobian, rotations
 
 GRID_RAD = math.radians(0.05)
@@ -19,9 +19,6 @@ GRID_RAD = math.radians(0.05)
 SINGULAR = 0.0022
 # A joint that turns less than this for each radian of the coordinate has stopped.
 STOPPED = 1e-3
-_CLOSED_M = 1e-14
-_MARCH_RAD = math.radians(2)
-_NEWTON_STEPS = 8
 
 
 class SingularDrawingError(LinkageError):
@@ -38,7 +35,7 @@ class Branch:
 
     def __init__(self, linkage: Linkage, lower: float, upper: float) -> None:
         self.linkage = linkage
-        if self._conditioning(np.zeros((1, len(linkage.bodies))))[0] < SINGULAR:
+        if not self._is_regular(np.zeros((1, len(linkage.bodies))))[0]:
             raise SingularDrawingError(
                 "the drawing is at a singular pose: links lie parallel or in line, or part of the linkage is rigid, "
                 f"so the angle of {linkage.bodies[linkage.output]} does not fix the other bodies. "
@@ -100,10 +97,10 @@ class Branch:
         """Return the angles nearest to `guess` that close the loops, and their rotations; NaN where there are none."""
         linkage, angle = self.linkage, guess.copy(order="F")
         angle[:, linkage.output] = linkage.sense * coordinate
-        for steps_left in range(_NEWTON_STEPS, -1, -1):
+        for steps_left in range(NEWTON_STEPS, -1, -1):
             rotation = rotations(angle)
             gaps = linkage.loops @ rotation.T
-            if np.abs(gaps).max(initial=0.0) < _CLOSED_M:
+            if np.abs(gaps).max(initial=0.0) < CLOSED_M:
                 return angle, rotation
             if self._dyads is not None:
                 back = np.conj(rotation)
@@ -113,7 +110,7 @@ class Branch:
             if steps_left:
                 angle.T[linkage.free] += cancel_gaps(invert(loop_jacobian(linkage, rotation)), gaps)
             else:
-                angle[np.abs(gaps).max(axis=0) > 100 * _CLOSED_M] = np.nan
+                angle[np.abs(gaps).max(axis=0) > 100 * CLOSED_M] = np.nan
         return angle, rotations(angle)
 
     def _explore(self, path: FloatArray) -> FloatArray:
@@ -121,41 +118,27 @@ class Branch:
         if self._dyads is not None:
             angle, _ = self._assemble(path, np.zeros((len(path), len(self.linkage.bodies))))
         else:
-            guess = self._march(path)
+            guess = march(self.linkage, path)
             angle, _ = self._assemble(path[: len(guess)], guess)
         angle = np.unwrap(angle[: _leading(np.isfinite(angle.sum(axis=1)))], axis=0)
         # Where two branches cross, a fixed elbow side swaps branch with a jump in the angles' rates.
         smooth = np.abs(np.diff(angle, axis=0, prepend=angle[:1])).max(axis=1) < 0.5
-        return angle[: _leading(smooth & (self._conditioning(angle) >= SINGULAR))]
+        return angle[: _leading(smooth & self._is_regular(angle))]
 
-    def _march(self, path: FloatArray) -> FloatArray:
-        """Follow the branch by prediction and correction, in strides that shrink where it bends."""
-        nodes = [(0, Poses.from_angles(self.linkage, np.zeros((1, len(self.linkage.bodies)))))]
-        longest = stride = round(_MARCH_RAD / GRID_RAD)
-        while stride and nodes[-1][0] < len(path) - 1:
-            index, poses = nodes[-1]
-            target = min(index + stride, len(path) - 1)
-            step = path[target] - path[index]
-            guess = poses.angle + step * poses.rate + step**2 / 2 * poses.curvature
-            angle, _ = self._assemble(path[target : target + 1], guess)
-            if np.abs(angle - guess).max() < (1e-3 if stride > 1 else 0.05) and self._conditioning(angle)[0] > 1e-6:
-                nodes.append((target, Poses.from_angles(self.linkage, angle)))
-                stride = min(2 * stride, longest)
-            else:
-                stride //= 2
-        pieces = []
-        for (start, poses), (end, _) in pairwise(nodes):
-            step = (path[start:end] - path[start])[:, None]
-            pieces.append(poses.angle + step * poses.rate + step**2 / 2 * poses.curvature)
-        return np.concatenate([*pieces, nodes[-1][1].angle])
-
-    def _conditioning(self, angle: FloatArray) -> FloatArray:
+    def _is_regular(self, angle: FloatArray) -> np.ndarray:
+        """Return whether each pose is further from a singular one than `SINGULAR`."""
         if not self.linkage.free:
-            return np.ones(len(angle))
-        jacobian = loop_jacobian(self.linkage, rotations(angle)).transpose(2, 0, 1).copy()
-        jacobian /= np.maximum(np.linalg.norm(jacobian, axis=1, keepdims=True), 1e-12)
-        values = np.linalg.eigvalsh(jacobian.transpose(0, 2, 1) @ jacobian)
-        return np.sqrt(np.maximum(values[:, 0], 0) / np.maximum(values[:, -1], 1e-12))
+            return np.ones(len(angle), bool)
+        jacobian = loop_jacobian(self.linkage, rotations(angle))
+        jacobian /= np.maximum(np.linalg.norm(jacobian, axis=0), 1e-12)
+        # The squares of the singular values sum to the size, so by the inequality of means the least over the greatest
+        # is at least half the determinant. That spares most poses the eigenvalues.
+        matrices = jacobian.transpose(2, 0, 1)
+        regular = np.abs(np.linalg.det(matrices)) / 2 > 1.01 * SINGULAR
+        doubtful = matrices[~regular]
+        values = np.linalg.eigvalsh(doubtful.transpose(0, 2, 1) @ doubtful)
+        regular[~regular] = np.sqrt(np.maximum(values[:, 0], 0) / np.maximum(values[:, -1], 1e-12)) >= SINGULAR
+        return regular
 
 
 def _leading(good: np.ndarray) -> int:
