@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..design.sweep.job import UNWATCHED, Row
+from ..design.sweep.job import Row
 from ..design.sweep.results import Sweep
 from ..design.sweep.space import Choices, Span
 from ..models.errors import LimbtwinError, suggest
@@ -33,7 +33,7 @@ def write_sweep(sweep: Sweep, title: str, results: Sequence[str] = ()) -> Path:
         sections.append(
             Section("Designs that failed", [_table("The first", [*keys, "status", "reason"], list(failed))])
         )
-    warned = sum(row.get("warnings") not in (None, UNWATCHED) for row in sweep.rows())
+    warned = sum(bool(row.get("warnings")) for row in sweep.rows())
     return Page(
         f"Sweep of {title}",
         f"{runs:,} runs that vary {', '.join(keys)}. All of them are in results.csv.",

@@ -16,7 +16,7 @@ from ..models.knee.masses import MASS_KEY
 from ..models.mechanism import Mass
 from ..sim.batch import run_together
 from .bench import Bench
-from .figures import last_cycle
+from .figures import last_cycle, saturation_warnings
 from .plan import Plan, make_plan
 from .runner import setup_for
 from .step import Step
@@ -125,6 +125,7 @@ def _run(plan: Plan, knee: Knee, designs: Sequence[_Design]) -> list[Figures | N
             "max_loop_gap_mm": 1000 * batch.gap,
             "drives": [loads],
             **task.figures(cycle | {f"{axis}_deg": np.degrees(batch.position[:, run])}),
+            "warnings": [*task.warnings, *saturation_warnings(batch.limited[run])],
         }
 
     rows = enumerate(zip(batch.peak.T.tolist(), batch.rms.T.tolist(), strict=True))

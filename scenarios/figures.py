@@ -8,6 +8,9 @@ from ..models.arrays import peak, rms
 from ..models.device import Model
 from ..sim.log import Log
 
+# An actuator that is at its limit for more of the last cycle than this is worth a warning.
+SATURATED_SHARE = 0.01
+
 
 def last_cycle(log: Log, cycle_s: float) -> Log:
     """Return the rows of the last `cycle_s` seconds."""
@@ -43,3 +46,9 @@ def drive_figures(model: Model, log: Log | None) -> list[dict[str, Any]]:
             figures[f"rms_{key}"] = None if column is None else rms(column)
         drives.append(figures)
     return drives
+
+
+def saturation_warnings(share: float) -> list[str]:
+    """Return a warning if a limit cut the command in too great a `share` of the last cycle."""
+    warning = f"The controller asked for more than the actuator or the limits allow in {share:.0%} of the last cycle."
+    return [warning] if share > SATURATED_SHARE else []

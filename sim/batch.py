@@ -23,6 +23,7 @@ class Batch:
         sound: Whether a run stayed finite and within its travel, at the time step that it would take alone.
         peak: Of the error [rad], and the drive's load, speed and power.
         rms: Of the same four.
+        limited: The share of the steps in which the actuator's limit cut the command.
         gap: The most that a loop is open [m] in the tabulated poses.
         position: A row for each step, if it was asked for.
     """
@@ -30,6 +31,7 @@ class Batch:
     sound: Number
     peak: FloatArray
     rms: FloatArray
+    limited: FloatArray
     gap: float
     position: FloatArray
 
@@ -57,7 +59,7 @@ def run_together(
     rig, tally = PlanarRig(machine, rating, knee.range, setup, rows.append, dt), _Tally(machine, count)
     rig.place([start[0]], [start[1]], [0.0])
     motor, delay = actuator.start(rig.drive_position[0]), Delay(actuator.delay_ms / 1000, dt, 0.0)
-    least, most, sent = start[0].copy(), start[0].copy(), None
+    least, most, sent, limited = start[0].copy(), start[0].copy(), None, np.zeros(count)
     position = np.empty((len(reference.position) - first if keep_position else 0, count))
     targets = zip(reference.position[:, 0], reference.velocity[:, 0], reference.acceleration[:, 0], strict=True)
     controller.reset()
@@ -79,14 +81,16 @@ def run_together(
                     rig.place([start[0]], [start[1]], [(rig.velocity[0] - start[1]) / (1.5 * dt)])
                 rig.step([effort], [friction], substep == 0 and step >= first)
             if rows:
+                limited += sent != command.effort
                 tally.add(rig, rows.pop(), target[0])
                 if keep_position:
                     position[step - first] = now
-    rms = np.sqrt(tally.squares / (len(reference.position) - first))
+    cycle_rows = len(reference.position) - first
+    rms = np.sqrt(tally.squares / cycle_rows)
     sound = sound & (least >= low) & (most <= high) & np.isfinite(rms).all(axis=0)
     grid = machine.branch.grid
     gap = float(loop_gaps(machine.branch.grid_poses)[(grid >= low) & (grid <= high)].max())
-    return Batch(sound, np.sqrt(tally.greatest), rms, gap, position)
+    return Batch(sound, np.sqrt(tally.greatest), rms, limited / cycle_rows, gap, position)
 
 
 class _Tally:

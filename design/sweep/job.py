@@ -22,8 +22,6 @@ Row = dict[str, Any]
 # Variations, and then their rows, by the number of the run.
 Numbered = dict[int, dict[str, Any]]
 NOT_FIGURES = {"format", "version", "status", "message", "engine", "controller", "seed", "notes", "scenario", "model"}
-# An empty cell would claim that there was nothing to warn of.
-UNWATCHED = "Not looked for in a batch."
 # A Dask worker may have many threads, while the working folder and PyBullet's output belong to the process.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -114,7 +112,7 @@ def _row(summary: Mapping[str, Any]) -> Row:
     if summary["status"] == "interrupted":
         raise KeyboardInterrupt
     figures = {key: value for key, value in summary.items() if key not in NOT_FIGURES}
-    warnings = " ".join(figures.pop("warnings", [UNWATCHED]))
+    warnings = " ".join(figures.pop("warnings"))
     return {"status": summary["status"], "reason": summary.get("message"), **dict(_flat(figures)), "warnings": warnings}
 
 

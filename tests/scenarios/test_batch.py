@@ -23,7 +23,7 @@ def variations(count):
 
 def assert_same(row, summary):
     for key, value in row.items():
-        if isinstance(value, list):
+        if key in ("axes", "drives"):
             assert value[0].keys() == summary[key][0].keys()
             assert_same(value[0], summary[key][0])
         else:
@@ -48,6 +48,11 @@ def test_rows_equal_single_runs(scenario, model, overrides):
         single = run(scenario, model=model, controller="pid", engine="exact", overrides=GAINS | overrides | change)
         assert row and ("overshoot_pct" in row) == (scenario == "step")
         assert_same(row, single.summary)
+
+
+def test_only_the_saturated_run_is_warned_of():
+    rows = run_batch("bench", None, GAINS | {"cycles": 1}, [{}, {"controller.kp": 1e5}], "pid", "exact")
+    assert [len(row["warnings"]) for row in rows] == [0, 1]
 
 
 def test_a_row_does_not_depend_on_its_batch():
