@@ -64,7 +64,7 @@ def watt(bounds: Bounds) -> str:
 def castro() -> str:
     summary, spent = timed(goals=Goals(180, 0, 23.92), bounds=Bounds((25, 70), (-10, 50, -5, 75), range_deg=(0, 120)))
     merits = {key: round(summary[key], 2) for key in ("icr_height_mm", "icr_behind_mm", "drop_mm")}
-    return f"{summary['status']} in {spent:.1f} s: {merits}"
+    return f"{'met' if summary['met'] else 'not met'} in {spent:.1f} s: {merits}"
 
 
 CASES = {

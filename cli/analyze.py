@@ -29,14 +29,11 @@ def analyze(
         from ..report.side_by_side import comparison_tables
         from ..report.tables import analysis_tables
 
-        try:
-            angles = None if at is None else [float(part) for part in at.split(",") if part.strip()]
-        except ValueError:
-            raise LimbtwinError(f'--at "{at}" is not a list of degrees. Write, for example, --at 0,10,60.') from None
+        angles = None if at is None else options.numbers("--at", at, "0,10,60")
         devices = [load(model, options.model_overrides(settings)) for model in models or [options.DEFAULT_MODEL]]
         if len({device.kind for device in devices}) > 1:
             kinds = ", ".join(f"{device.name} ({device.kind})" for device in devices)
-            raise LimbtwinError(f"Only models of one kind can be compared, not {kinds}. Analyze each kind on its own.")
+            raise LimbtwinError(f"only models of one kind can be compared, not {kinds}. Analyze each kind on its own.")
         analyses, several = [], len(devices) > 1
         for device in devices:
             with naming(device.name) if several else nullcontext():
@@ -47,4 +44,4 @@ def analyze(
             from ..report.analysis import analysis_page, comparison_page
 
             page = comparison_page(devices, analyses) if several else analysis_page(devices[0], analyses[0])
-            terminal.say(f"Report: {page.save(out)}")
+            terminal.wrote(report=page.save(out))

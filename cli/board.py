@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import DEFAULT_MODEL, EngineOption, ModelArgument, ModelSetOption, model_overrides
+from .options import DEFAULT_MODEL, EngineOption, ModelArgument, ModelSetOption, model_overrides, numbers
 from .terminal import command
 
 if TYPE_CHECKING:
@@ -61,10 +61,10 @@ def _start(model: "Model", text: str | None) -> list[float]:
 
     if text is None:
         return [min(max(0.0, axis.range[0]), axis.range[1]) for axis in model.axes]
-    with suppress(ValueError):
-        angles = [math.radians(float(part)) for part in text.split(",")]
-        angles += [0.0] * (len(model.axes) - len(angles))
-        if all(axis.range[0] <= angle <= axis.range[1] for axis, angle in zip(model.axes, angles, strict=True)):
-            return angles
+    angles = [math.radians(angle) for angle in numbers("--start-deg", text, "30")]
+    angles += [0.0] * (len(model.axes) - len(angles))
+    inside = (axis.range[0] <= angle <= axis.range[1] for axis, angle in zip(model.axes, angles, strict=True))
+    if len(angles) == len(model.axes) and all(inside):
+        return angles
     ranges = ", ".join("{} {:g} to {:g}".format(axis.name, *map(math.degrees, axis.range)) for axis in model.axes)
     raise LimbtwinError(f'--start-deg "{text}" is not a pose of {model.name}. Give degrees, with commas: {ranges}.')

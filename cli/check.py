@@ -1,6 +1,5 @@
 """`limbtwin check`"""
 
-from functools import partial
 from typing import Annotated
 
 import typer
@@ -13,6 +12,11 @@ def check(
     model: options.ModelArgument = options.DEFAULT_MODEL,
     gait: options.GaitOption = None,
     grf: options.GrfOption = None,
+    side: options.SideOption = None,
+    column: options.ColumnOption = None,
+    unit: options.UnitOption = None,
+    sign: options.SignOption = None,
+    rate: options.RateOption = None,
     seed: options.SeedOption = 0,
     out: options.OutOption = None,
     settings: Annotated[
@@ -31,17 +35,15 @@ def check(
         from .. import design
         from ..models.files import check_folder
         from ..report.checks.page import check_table, mends, save_page, verdict
-        from ..scenarios.plan import with_files
 
-        overrides = with_files(options.parse_overrides(settings), gait, grf)
+        overrides = options.parse_overrides(settings) | options.gait_overrides(side, column, unit, sign, rate)
         check_folder(out or options.RUNS)
         with terminal.progress() as progress:
-            checked = design.check(model, overrides=overrides, seed=seed, progress=partial(progress, "Checking"))
+            checked = design.check(model, gait=gait, grf=grf, overrides=overrides, seed=seed, progress=progress)
         report = save_page(checked, options.output_folder(out, "check", checked.model.name))
-        terminal.result = {**checked.summary, "report": str(report)}
+        terminal.result = checked.summary
         terminal.show([check_table(checked)])
-        for note in checked.notes:
-            terminal.say(f"Note: {note}")
+        terminal.note_all(checked.notes)
         for mend in mends(checked):
             terminal.warn(mend, "Failed")
             terminal.status = FAILED
@@ -49,4 +51,5 @@ def check(
             terminal.say(
                 "Try a size with --set KEY=VALUE, and check again: one part's size changes the load on others."
             )
-        terminal.say(f"{verdict(checked)}\nReport: {report}")
+        terminal.say(verdict(checked))
+        terminal.wrote(report=report)

@@ -28,6 +28,6 @@ def gait(
         reading = read_gait(file, checked_hints(side=side, column=column, unit=unit, sign=sign, rate_hz=rate))
         terminal.result = reading.summary()
         terminal.show([gait_table(reading)])
-        terminal.say("\n".join(reading.notes))
+        terminal.note_all(reading.notes)
         if out is not None:
-            terminal.say(f"Report: {gait_page(reading).save(out)}")
+            terminal.wrote(report=gait_page(reading).save(out))

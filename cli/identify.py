@@ -39,9 +39,7 @@ def identify(
             found = design.identify(log, device, fit=names, progress=progress)
         folder = options.output_folder(out, "identify", device.name)
         save_identification(found, folder)
-        files = {"model_file": folder / "model.toml", "report": folder / "report.html"}
-        terminal.result = found.figures() | files
+        terminal.result = found.summary
         terminal.show(identification_tables(found))
-        for warning in found.warnings:
-            terminal.warn(warning)
-        terminal.say(f"Model: {files['model_file']}\nReport: {files['report']}")
+        terminal.warn_all(found.warnings)
+        terminal.wrote(model_file=folder / "model.toml", report=folder / "report.html")

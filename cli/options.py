@@ -1,6 +1,7 @@
 """Arguments and flags that several commands share."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -69,6 +70,20 @@ def parse_overrides(settings: Sequence[str] | None) -> dict[str, Any]:
         except (ValueError, RecursionError):
             overrides[key] = None if text == "none" else _number_or_text(text)
     return overrides
+
+
+def numbers(flag: str, text: str, example: str, counts: Collection[int] = ()) -> list[float]:
+    """Return the numbers of a flag, between commas or colons. There must be one of `counts` of them, or else any."""
+    from ..models.errors import LimbtwinError
+
+    try:
+        values = [float(part) for part in re.split("[,:]", text.strip("[] ")) if part.strip()]
+    except ValueError:
+        values = []
+    if not values or (counts and len(values) not in counts):
+        wanted = " or ".join(map(str, counts)) or "a list of"
+        raise LimbtwinError(f'{flag} "{text}" is not {wanted} numbers. Write, for example, {flag}={example}.')
+    return values
 
 
 def gait_overrides(

@@ -60,9 +60,8 @@ def run(
             else:
                 result = run_plan(plan, controller[0] if controller else None, stage)
         folder = options.output_folder(out, plan.name, plan.task.model.name)
+        terminal.result = {**result.summary, "out": folder}
         (_finish_comparison if controller and len(controller) > 1 else _finish_run)(terminal, result, folder)
-        terminal.result = {**result.summary, "out": str(folder), "report": str(folder / "report.html")}
-        terminal.say(f"Report: {folder / 'report.html'}")
 
 
 def _finish_run(terminal: Terminal, result: Any, folder: Path) -> None:
@@ -72,10 +71,9 @@ def _finish_run(terminal: Terminal, result: Any, folder: Path) -> None:
     write_run(result, folder)
     terminal.say(run_heading(result.summary))
     terminal.show(run_tables(result.summary))
-    for note in result.summary["notes"]:
-        terminal.say(f"Note: {note}")
+    terminal.note_all(result.summary["notes"])
     _tell_trouble(terminal, result)
-    terminal.say(f"Log:    {folder / 'log.csv'}")
+    terminal.wrote(log=folder / "log.csv", report=folder / "report.html")
 
 
 def _finish_comparison(terminal: Terminal, comparison: Any, folder: Path) -> None:
@@ -84,15 +82,14 @@ def _finish_comparison(terminal: Terminal, comparison: Any, folder: Path) -> Non
 
     write_comparison(comparison, folder)
     terminal.show([record_table("Last cycle", comparison.rows)])
-    for note in comparison.notes:
-        terminal.say(f"Note: {note}")
+    terminal.note_all(comparison.notes)
     for result in comparison.runs:
         _tell_trouble(terminal, result, f"{result.summary['controller']}: ")
+    terminal.wrote(report=folder / "report.html")
 
 
 def _tell_trouble(terminal: Terminal, result: "Run", prefix: str = "") -> None:
-    for warning in result.summary["warnings"]:
-        terminal.warn(prefix + warning)
+    terminal.warn_all(prefix + warning for warning in result.summary["warnings"])
     if stop := result.stop:
         message = f"{prefix}{stop.message} The log up to that point is kept; the run has no valid figures."
         terminal.fail(max(STATUSES.get(stop.cause, FAILED), terminal.status), message, stop.error)

@@ -57,8 +57,7 @@ def size(
             )
             progress("Writing", 0, 1)
             page = None if out is None else report.write_sizing(sizing, out)
-        summary = sizing.summary
-        terminal.result = summary | ({"report": str(page)} if page else {})
+        terminal.result = summary = sizing.summary
         terminal.say(report.sizing_heading(summary))
         rankings = [report.candidate_table(summary, drive) for drive in sizing.candidates]
         terminal.show([report.load_table(summary), *rankings, *report.advice_tables(summary)])
@@ -66,10 +65,11 @@ def size(
         for drive in sizing.candidates:
             if best := report.choice(summary, drive):
                 terminal.say(f'\n# {best["name"]}, for "{drive}"\n{best["actuator_toml"]}')
-        for note in summary["notes"]:
-            terminal.say(f"Note: {note}")
-        for warning in summary["warnings"]:
-            terminal.warn(warning)
-        terminal.say(f"Report: {page}" if page else "Add --out DIR for a report that draws each envelope.")
+        terminal.note_all(summary["notes"])
+        terminal.warn_all(summary["warnings"])
+        if page:
+            terminal.wrote(report=page)
+        else:
+            terminal.say("Add --out DIR for a report that draws each envelope.")
         if message := report.shortfall(summary):
             terminal.fail(FAILED, message)

@@ -77,14 +77,12 @@ def sweep(
             "failed": failed,
             "resumed": done.resumed,
             "statuses": done.statuses,
-            "out": str(out),
-            "results": str(done.path),
-            "report": str(report),
+            "out": out,
         }
         terminal.show([status_table(done)])
         if done.resumed:
             terminal.say(f"{done.resumed:,} runs were already in {out}, and were not repeated.")
-        terminal.say(f"Results: {done.path}\nReport:  {report}")
+        terminal.wrote(results=done.path, report=report)
         if failed == done.space.runs:
             terminal.fail(FAILED, f"no run finished. The first: {next(done.rows())['reason']}")
 

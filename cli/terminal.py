@@ -36,6 +36,21 @@ class Terminal:
     def warn(self, text: str, heading: str = "Warning") -> None:
         print(f"{heading}: {text}", file=sys.stderr)
 
+    def warn_all(self, warnings: Iterable[str]) -> None:
+        for warning in warnings:
+            self.warn(warning)
+
+    def note_all(self, notes: Iterable[str]) -> None:
+        for note in notes:
+            self.say(f"Note: {note}")
+
+    def wrote(self, **files: Path) -> None:
+        """Name the files that were written, and add each to `result` under its key."""
+        self.result = {**self.result, **files}
+        names = [f"{key.removesuffix('_file').capitalize()}:" for key in files]
+        for name, path in zip(names, files.values(), strict=True):
+            self.say(f"{name:{max(map(len, names))}} {path}")
+
     def show(self, tables: "Iterable[TextTable]") -> None:
         if self.as_json:
             return

@@ -78,6 +78,6 @@ def tune(
         if out is not None:
             from ..report.tuning import tuning_page
 
-            terminal.say(f"Report: {tuning_page(device.name, tuning).save(out)}")
+            terminal.wrote(report=tuning_page(device.name, tuning).save(out))
         for path in files:
-            terminal.say(f"Gains: {save_gains(tuning, device, path)}")
+            terminal.wrote(gains_file=save_gains(tuning, device, path))

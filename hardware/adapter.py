@@ -1,5 +1,6 @@
 """A board that speaks docs/protocol.md, as a Plant."""
 
+import gc
 from contextlib import suppress
 from typing import Any, Self
 
@@ -69,6 +70,8 @@ class SerialPlant:
             for value in (min(drive.actuator.rating.command_limit, UNLIMITED), *span)
         ]
         self._rest, self._armed = position, True
+        # A full collection of all that is imported can pause Python for as long as the watchdog waits.
+        gc.freeze()
         try:
             self._key = self._link.ask(Type.DISARM, patience=self._patience).head[1]
             self._begin(self._link.ask(Type.ARM, (self._key, round(self._period * 1e6)), limits, self._patience))
@@ -120,6 +123,7 @@ class SerialPlant:
             with suppress(PlantFault):
                 self._link.ask(Type.DISARM, patience=_HALT_S)
             self._armed = False
+            gc.unfreeze()
 
     def close(self) -> None:
         try:

@@ -6,7 +6,7 @@ from ..models.files import file_stem, staged, write_json
 from ..scenarios.comparison import Comparison
 from . import write_run
 from .page import Page, Section
-from .plots import Plot, drawing, extremes
+from .plots import TIME, Plot, drawing, extremes
 from .words import label, record_table
 
 
@@ -42,7 +42,7 @@ def _overlay(
     comparison: Comparison, title: str, y_label: str, column: str, reference: str = "", less: str = ""
 ) -> Plot:
     plot = Plot(title)
-    with drawing(plot, "Time (s)", y_label) as axes:
+    with drawing(plot, TIME, y_label) as axes:
         for number, run in enumerate(comparison.runs):
             if not run.stop and column in run.log:
                 values = run.log[column] - run.log.get(less, 0.0)

@@ -9,19 +9,18 @@ from ..design.identification import Identification
 from ..models.arrays import FloatArray
 from ..models.files import staged
 from .page import Page, Section
-from .plots import COLOURS, GREY, Plot, drawing
+from .plots import COLOURS, GREY, TIME, Plot, drawing
 from .words import TextTable, cell, figure_table
 
 
 def identification_tables(found: Identification) -> list[TextTable]:
-    figures = found.figures()
     rows = [
         (each.parameter.name, each.parameter.key, cell(each.parameter.value))
         + (("unchanged", "") if each.doubt else (cell(each.kept), f"{each.error:.2g}"))
         for each in found.estimates
     ]
     doubts = [(each.parameter.name, each.doubt) for each in found.estimates if each.doubt]
-    errors = {"rms_error_before_deg": figures["rms_before_deg"], "rms_error_after_deg": figures["rms_after_deg"]}
+    errors = {key: value for key, value in found.summary.items() if key.startswith("rms_error")}
     tables = [
         TextTable("Parameters", ("", "Key", "Before", "After", "Standard error"), rows),
         TextTable("Not determined by this recording", (), doubts),
@@ -48,7 +47,7 @@ def save_identification(found: Identification, folder: Path) -> None:
 
 
 def _plot(plot: Plot, y_label: str, time: FloatArray, lines: Sequence[tuple[str, FloatArray, str]]) -> Plot:
-    with drawing(plot, "Time (s)", y_label) as axes:
+    with drawing(plot, TIME, y_label) as axes:
         for name, angle, colour in lines:
             width = 3.0 if colour == GREY else 1.2
             axes.plot(_apart(time), _apart(np.degrees(angle)), label=name, color=colour, linewidth=width)

@@ -16,7 +16,8 @@ from ..models.arrays import FloatArray
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-GREY = "#7a828c"
+GREY, INK = "#7a828c", "#1d2430"
+TIME = "Time (s)"
 MOST_POINTS = 3000
 _STYLE: Any = {
     "axes.prop_cycle": f"cycler('color', {list(COLOURS)})",

@@ -8,13 +8,11 @@ from ..scenarios.figures import last_cycle
 from ..sim.log import Log
 from .devices import PICTURES
 from .page import Page, Section
-from .plots import Plot, line_plot
+from .plots import TIME, Plot, line_plot
 from .scene import Animation, frame_rows
 from .tables import run_heading, run_tables
 from .tuning import tuning_plots
 from .words import label, split_unit
-
-TIME = "Time (s)"
 
 
 def run_page(run: Run) -> Page:

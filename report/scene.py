@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..models.arrays import ComplexArray
+from ..models.arrays import ComplexArray, FloatArray
 
 FRAMES = 60
 _SIZE = 1000
@@ -61,6 +61,11 @@ class Animation:
 def frame_rows(count: int) -> np.ndarray:
     """Return which of `count` rows of a log become frames."""
     return np.unique(np.linspace(0, count - 1, FRAMES).round().astype(int))
+
+
+def to_and_fro(low: float, high: float) -> FloatArray:
+    """Return a smooth swing from `low` to `high` and back, with a value for each frame."""
+    return low + (high - low) * (1 - np.cos(np.linspace(0, 2 * np.pi, FRAMES))) / 2
 
 
 def _path(kind: str, points: ComplexArray) -> str:

@@ -5,11 +5,10 @@ import numpy as np
 from ..sim.tuning import Tuning
 from ..sim.tuning.result import AxisTuning
 from .page import Page, Section
-from .plots import Plot, line_plot
+from .plots import TIME, Plot, line_plot
 from .tuning_table import tuning_table
 from .words import label
 
-TIME = "Time (s)"
 SHOWN_PERIODS = 8
 
 

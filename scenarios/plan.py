@@ -72,6 +72,10 @@ def make_plan(source: Source, model: Model | Source | None = None, overrides: Ma
     # A path that the user gave starts from where they are; one in a file starts from that file.
     given = {key: value for key in scenario.paths if key in own and (value := getattr(scenario, key))}
     scenario = scenario.model_copy(update=_from_folder(scenario, document.folder) | given)
+    if isinstance(gains := scenario.controller.get("gains"), str) and "controller.gains" not in own:
+        scenario = scenario.model_copy(
+            update={"controller": scenario.controller | {"gains": str(document.folder / gains)}}
+        )
     device = resolve(scenario.model if model is None else model, of_model)
     if device.kind not in scenario.devices:
         fitting = [name for name, path in builtin_models().items() if _kind(path) in scenario.devices]

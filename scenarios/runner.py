@@ -1,9 +1,8 @@
 """Running a scenario."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,17 +17,14 @@ from ..sim.limits import Stop
 from ..sim.log import Log
 from ..sim.loop import run_loop
 from ..sim.plant import Halting, Plant
-from ..sim.rig import Progress, Setup, no_progress
+from ..sim.progress import Progress, StagedProgress, stage_of
+from ..sim.rig import Setup
 from ..sim.simulated import SimulatedPlant
 from .chosen import Chosen, Context
 from .control import IDEAL, Recipe, default_controller
+from .figures import saturation_warnings
 from .plan import Plan, make_plan, with_files
 from .result import Run, conclude
-
-# Told the name of a stage, and how many of how many of its steps are done.
-StagedProgress = Callable[[str, int, int], None]
-# An actuator that is at its limit for more of the last cycle than this is worth a warning.
-SATURATED_SHARE = 0.01
 
 
 @dataclass(frozen=True)
@@ -44,7 +40,7 @@ class Stage:
         check_engine(self.engine, self.gui)
 
     def reporting(self, name: str) -> Progress:
-        return partial(self.progress, name) if self.progress else no_progress
+        return stage_of(self.progress, name)
 
 
 def run(
@@ -140,8 +136,7 @@ def _control(
         task.model, plant, controller, reference, plan.period, start, progress, bounds=plan.scenario.limits
     )
     share = 0.0 if outcome.stop else float(outcome.limited[-max(round(task.cycle_s / plan.period), 1) :].mean())
-    warning = f"The controller asked for more than the actuator or the limits allow in {share:.0%} of the last cycle."
-    return outcome.log_columns(task.model, plant), outcome.stop, [warning] if share > SATURATED_SHARE else []
+    return outcome.log_columns(task.model, plant), outcome.stop, saturation_warnings(share)
 
 
 def _with_reference(plan: Plan, log: Log) -> Log:

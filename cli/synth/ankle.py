@@ -1,13 +1,13 @@
 """`limbtwin synth ankle`"""
 
 import math
-from functools import partial
 from typing import Annotated
 
 import typer
 
 from .. import options
-from ..terminal import FAILED, INTERRUPTED, command
+from ..terminal import command
+from .finish import finish
 
 RangeOption = Annotated[
     str | None,
@@ -59,17 +59,20 @@ def ankle(
     """
     with command(as_json) as terminal:
         from ...design.synthesis.ankle import synthesise_ankle
-        from ...models.files import check_folder, staged
-        from ...report.synthesis_ankle import ankle_page, ankle_tables
+        from ...models.files import check_folder
+        from ...report.synthesis.ankle import ankle_page, ankle_tables
 
+        ranges, lengths = {}, None
         asked = {"dorsiflexion": dorsiflexion_deg, "eversion": eversion_deg, "abduction": abduction_deg}
-        given = {name: _numbers(f"--{name}-deg", text, "-50,30") for name, text in asked.items() if text is not None}
-        ranges = {name: span if len(span) == 2 else [-span[0], span[0]] for name, span in given.items()}
-        lengths = None if retracted_mm is None else [*_numbers("--retracted-mm", retracted_mm, "240,260"), math.inf][:2]
-        if out is not None:
-            check_folder(out)
+        for name, text in asked.items():
+            if text is not None:
+                span = options.numbers(f"--{name}-deg", text, "-50,30", [1, 2])
+                ranges[name] = span if len(span) == 2 else [-span[0], span[0]]
+        if retracted_mm is not None:
+            lengths = [*options.numbers("--retracted-mm", retracted_mm, "240,260", [1, 2]), math.inf][:2]
+        check_folder(out or options.RUNS)
         with terminal.progress() as progress:
-            design = synthesise_ankle(
+            found = synthesise_ankle(
                 stroke_mm,
                 like=like,
                 ranges_deg=ranges,
@@ -83,31 +86,6 @@ def ankle(
                 max_force_N=max_force_n,
                 seed=seed,
                 time_s=time_s,
-                progress=partial(progress, "Searching"),
+                progress=progress,
             )
-        summary, page = design.summary, ankle_page(design)
-        folder = options.output_folder(out, "synth", "ankle")
-        with staged(folder) as scratch:
-            (scratch / "model.toml").write_text(design.toml, encoding="utf-8")
-            page.save(scratch)
-        terminal.result = summary | {"model": str(folder / "model.toml"), "report": str(folder / "report.html")}
-        terminal.show(ankle_tables(summary))
-        terminal.say(f"Model: {folder / 'model.toml'}\nReport: {folder / 'report.html'}")
-        for warning in page.warnings:
-            terminal.warn(warning)
-        if not summary["met"]:
-            terminal.fail(FAILED, summary["message"])
-        if summary["ended_by"] == "interrupt":
-            terminal.fail(INTERRUPTED, "interrupted. The best design so far was written.")
-
-
-def _numbers(flag: str, text: str, example: str) -> list[float]:
-    from ...models.errors import LimbtwinError
-
-    try:
-        numbers = [float(part) for part in text.strip("[] ").replace(":", ",").split(",")]
-    except ValueError:
-        numbers = []
-    if len(numbers) not in (1, 2):
-        raise LimbtwinError(f'{flag} "{text}" is not one number or two. Write, for example, {flag}={example}.')
-    return numbers
+        finish(terminal, found, "ankle", ankle_tables, ankle_page, out)

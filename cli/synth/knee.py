@@ -1,13 +1,13 @@
 """`limbtwin synth knee`"""
 
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from .. import options
-from ..terminal import FAILED, INTERRUPTED, command
+from ..terminal import command
+from .finish import finish
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -54,14 +54,14 @@ def knee(
     """Find a knee from a centrode, a coupler path or goals."""
     with command(as_json) as terminal:
         from ...design.synthesis.knee import Bounds, Goals, synthesise_knee
-        from ...models.files import check_folder, staged
-        from ...report.synthesis_knee import knee_page, knee_tables
+        from ...models.files import check_folder
+        from ...report.synthesis.knee import knee_page, knee_tables
 
         bounds = Bounds(
-            _numbers("--link-mm", link_mm),
-            _numbers("--envelope-mm", envelope_mm),
+            tuple(options.numbers("--link-mm", link_mm, "15,80", [2])),
+            tuple(options.numbers("--envelope-mm", envelope_mm, "-50,50,-120,20", [4])),
             transmission_deg,
-            None if range_deg is None else _numbers("--range-deg", range_deg),
+            None if range_deg is None else tuple(options.numbers("--range-deg", range_deg, "0,110", [2])),
             grashof,
             inactive_joints,
         )
@@ -77,32 +77,6 @@ def knee(
                 tolerance_mm=tolerance_mm,
                 seed=seed,
                 time_s=time_s,
-                progress=partial(progress, "Searching"),
+                progress=progress,
             )
-        terminal.result = found.summary
-        if found.designs:
-            page, folder = knee_page(found), options.output_folder(out, "synth", "knee")
-            names = ["model.toml", *(f"runner-up-{number}.toml" for number in range(1, len(found.designs)))]
-            with staged(folder) as scratch:
-                for name, design in zip(names, found.designs, strict=True):
-                    (scratch / name).write_text(design.knee.document.to_toml(), encoding="utf-8")
-                page.save(scratch)
-            terminal.result = {**terminal.result, "model": folder / "model.toml", "report": folder / "report.html"}
-            terminal.show(knee_tables(found))
-            for warning in page.warnings:
-                terminal.warn(warning)
-            terminal.say(f"Model: {folder / 'model.toml'}\nReport: {folder / 'report.html'}")
-        if found.ended_by == "interrupt":
-            kept = "The best design so far was written." if found.designs else "No design had been found yet."
-            terminal.fail(INTERRUPTED, f"interrupted. {kept}")
-        elif found.failure:
-            terminal.fail(FAILED, found.failure)
-
-
-def _numbers(flag: str, text: str) -> tuple[float, ...]:
-    from ...models.errors import LimbtwinError
-
-    try:
-        return tuple(float(part) for part in text.replace(":", ",").split(","))
-    except ValueError:
-        raise LimbtwinError(f'{flag} "{text}" is not a list of numbers. Separate them with commas.') from None
+        finish(terminal, found, "knee", knee_tables, knee_page, out)

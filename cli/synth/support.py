@@ -5,7 +5,8 @@ from typing import Annotated, Any
 import typer
 
 from .. import options
-from ..terminal import FAILED, INTERRUPTED, command
+from ..terminal import command
+from .finish import finish
 
 METHODS = "three-point, four-point, five-point, derivative, least-squares or best."
 
@@ -43,22 +44,20 @@ def support(
 ) -> None:
     """Size the spring linkage of a weight support."""
     with command(as_json) as terminal:
-        from functools import partial
-
         from ...design.synthesis.support import synthesise_support
-        from ...models.files import check_folder, staged
-        from ...report.synthesis_support import support_failure, support_page, support_tables, support_warnings
+        from ...models.files import check_folder
+        from ...report.synthesis.support import support_page, support_tables
 
         flags = {
             "mass_kg": mass_kg,
             "stiffness_N_m": stiffness,
             "input_radius_mm": input_radius_mm,
             "output_radius_mm": output_radius_mm,
-            "range_deg": _pair("--range-deg", range_deg),
+            "range_deg": _pair("--range-deg", range_deg, "50,110"),
             "ground_mm": ground_mm,
             "link_kg_m": link_kg_m,
-            "choose_spring": _pair("--choose-spring", choose_spring),
-            "choose_start": _pair("--choose-start", choose_start),
+            "choose_spring": _pair("--choose-spring", choose_spring, "1000,5000"),
+            "choose_start": _pair("--choose-start", choose_start, "30,90"),
             "min_link_mm": min_link_mm,
             "max_link_mm": max_link_mm,
             "min_transmission_deg": min_transmission_deg,
@@ -68,33 +67,9 @@ def support(
         wanted = {key: value for key, value in flags.items() if value is not None}
         check_folder(out or options.RUNS)
         with terminal.progress() as progress:
-            design = synthesise_support(
-                method, seed=seed, time_s=time_s, progress=partial(progress, "Searching"), **wanted
-            )
-        page = support_page(design.model, design.summary)
-        folder = options.output_folder(out, "synth", design.model.name)
-        with staged(folder) as scratch:
-            design.save(scratch)
-            page.save(scratch)
-        terminal.result = {**design.summary, "model": folder / "model.toml", "report": folder / "report.html"}
-        terminal.show(support_tables(design.summary))
-        terminal.say(f"Model:  {folder / 'model.toml'}\nReport: {folder / 'report.html'}")
-        for warning in support_warnings(design.summary):
-            terminal.warn(warning)
-        if failure := support_failure(design.summary):
-            terminal.warn(failure, "Not met")
-            terminal.status = FAILED
-        if design.summary.get("ended_by") == "interrupt":
-            terminal.fail(INTERRUPTED, "interrupted. The best design so far was written.")
+            found = synthesise_support(method, seed=seed, time_s=time_s, progress=progress, **wanted)
+        finish(terminal, found, "support", support_tables, support_page, out)
 
 
-def _pair(flag: str, text: str | None) -> list[float] | None:
-    from ...models.errors import LimbtwinError
-
-    if text is None:
-        return None
-    try:
-        low, high = map(float, text.replace(":", ",").split(","))
-    except ValueError:
-        raise LimbtwinError(f'{flag} "{text}" is not two numbers. Write the lower, a comma and the higher.') from None
-    return [low, high]
+def _pair(flag: str, text: str | None, example: str) -> list[float] | None:
+    return None if text is None else options.numbers(flag, text, example, [2])

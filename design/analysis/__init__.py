@@ -5,7 +5,9 @@ from typing import Any
 
 from ...models.ankle import Ankle
 from ...models.device import Model
+from ...models.document import Source
 from ...models.knee import Knee
+from ...models.loader import resolve
 from ...models.support import Support
 from .ankle import analyze_ankle
 from .knee import analyze_knee
@@ -18,7 +20,7 @@ ANALYSES: dict[str, Callable[[Any, Sequence[float] | None], dict[str, Any]]] = {
 }
 
 
-def analyze(model: Model, at_deg: Sequence[float] | None = None) -> dict[str, Any]:
+def analyze(model: Model | Source, at_deg: Sequence[float] | None = None) -> dict[str, Any]:
     """Return what `analyze --json` prints, with samples at the angles `at_deg` or else across the range."""
-    found = ANALYSES[model.kind](model, at_deg)
-    return {"model": model.name, "kind": model.kind, **found}
+    device = resolve(model)
+    return {"model": device.name, "kind": device.kind, **ANALYSES[device.kind](device, at_deg)}

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from ...models.device import Model
@@ -12,8 +13,8 @@ from ...models.loader import resolve
 from ...models.schema import validate
 from ...scenarios import run
 from ...scenarios.figures import last_cycle
-from ...scenarios.plan import KINDS, split_overrides
-from ...sim.rig import Progress, no_progress
+from ...scenarios.plan import KINDS, split_overrides, with_files
+from ...sim.progress import StagedProgress, stage_of
 from .findings import Case, Check, Demands, Findings
 
 # For each kind of device: the runs that load it, as a scenario and its keys, and the modules that check it.
@@ -60,9 +61,11 @@ class Checked:
 def check(
     model: Model | Source,
     *,
+    gait: str | Path | None = None,
+    grf: str | Path | None = None,
     overrides: Mapping[str, Any] | None = None,
     seed: int = 0,
-    progress: Progress = no_progress,
+    progress: StagedProgress | None = None,
 ) -> Checked:
     """Check a device's strength, fatigue, interference and tolerance.
 
@@ -71,7 +74,7 @@ def check(
     """
     if seed < 0:
         raise LimbtwinError(f"--seed is {seed}, and must be zero or more.")
-    own, of_model = split_overrides(overrides)
+    own, of_model = split_overrides(with_files(overrides, gait, grf))
     asked = {key.removeprefix("check."): own.pop(key) for key in list(own) if key.startswith("check.")}
     demands = validate(Demands, asked, "--set check")
     device = resolve(model, of_model)
@@ -80,15 +83,17 @@ def check(
     if bare := {key: own.pop(key) for key in list(own) if key.partition(".")[0] in tables}:
         device = resolve(model, of_model | bare)
     loadings, names = LOADINGS[device.kind], GROUPS[device.kind]
-    logs, notes, groups = {}, [ESTIMATE], {}
+    logs, notes, groups, checking = {}, [ESTIMATE], {}, stage_of(progress, "Checking")
     for name, (scenario, keys) in loadings.items():
-        progress(len(logs), len(loadings) + len(names))
+        checking(len(logs), len(loadings) + len(names))
         result = run(scenario, model=device, controller="ideal", engine="exact", overrides=keys | own)
+        if result.stop:
+            raise LimbtwinError(f"the run gave no load to check. {result.stop.message}")
         logs[name] = last_cycle(result.log, result.plan.task.cycle_s)
         notes += result.summary["notes"] + result.summary["warnings"]
         device = result.model
     for name in names:
-        progress(len(logs) + len(groups), len(loadings) + len(names))
+        checking(len(logs) + len(groups), len(loadings) + len(names))
         groups[name] = import_module(f".{name}", __package__).run_checks(Case(device, logs, demands, seed))
         notes += groups[name].notes
     return Checked(device, demands, groups, tuple(dict.fromkeys(notes)))

@@ -2,19 +2,20 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...models import load
 from ...models.arrays import FloatArray, rms
 from ...models.device import Model
 from ...models.document import Source
 from ...models.errors import LimbtwinError
 from ...models.knee import Knee
+from ...models.loader import resolve
+from ...sim.progress import StagedProgress, stage_of
 from .parameters import USUAL, Parameter, chosen, parameters_of
 from .recording import Recording, read_recording
 from .replay import Replay
@@ -72,13 +73,15 @@ class Identification:
     after: FloatArray
     warnings: list[str]
 
-    def figures(self) -> dict[str, Any]:
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What `identify --json` prints."""
         return {
             "model": self.model.name,
             "parameters": [each.figures() for each in self.estimates],
             "undetermined": [each.parameter.name for each in self.estimates if each.doubt],
-            "rms_before_deg": math.degrees(rms(self.before - self.measured)),
-            "rms_after_deg": math.degrees(rms(self.after - self.measured)),
+            "rms_error_before_deg": math.degrees(rms(self.before - self.measured)),
+            "rms_error_after_deg": math.degrees(rms(self.after - self.measured)),
             "windows": len(self.time),
             "window_s": float(np.ptp(self.time[0])),
             "warnings": self.warnings,
@@ -90,7 +93,7 @@ def identify(
     model: Model | Source,
     *,
     fit: Sequence[str] | None = None,
-    progress: Callable[[str, int, int], None] | None = None,
+    progress: StagedProgress | None = None,
 ) -> Identification:
     """Fit a knee's friction, inertia, gain and delay to a `log.csv` recorded with the thigh clamped.
 
@@ -100,7 +103,7 @@ def identify(
     Raises:
         LimbtwinError: The log or the model is not of a kind that can be fitted.
     """
-    knee = load(model) if isinstance(model, str | Path | dict) else model
+    knee = resolve(model)
     if not isinstance(knee, Knee):
         raise LimbtwinError("identify fits knees only. Give --model a knee.")
     named = parameters_of(knee)
@@ -110,8 +113,7 @@ def identify(
 
     def tick() -> None:
         done = next(steps)
-        if progress:
-            progress("Fitting", done, max(USUAL_STEPS, done + 5))
+        stage_of(progress, "Fitting")(done, max(USUAL_STEPS, done + 5))
 
     replay, initial = Replay(knee, parameters, recording), np.array([each.value for each in parameters])
     first, last = (Shooting(replay, parameters, recording.windows(each), tick) for each in (FIRST_WINDOW_S, WINDOW_S))

@@ -13,8 +13,8 @@ from ...models.errors import LimbtwinError
 from ...models.knee import Knee
 from ...scenarios import Run, run
 from ...scenarios.figures import last_cycle
-from ...scenarios.plan import make_plan
-from ...scenarios.runner import StagedProgress
+from ...scenarios.plan import make_plan, with_files
+from ...sim.progress import StagedProgress, stage_of
 from . import envelopes, gearing, knee
 from .candidates import Candidate, lightest, rank
 from .duty import Duty
@@ -65,9 +65,8 @@ def size(
         )
     if not 0 < battery_Wh < 1e12:
         raise LimbtwinError(f"the battery holds {battery_Wh:g} Wh. Give --battery-wh a positive number.")
-    catalogue, report = load_catalogue(catalogues), progress or (lambda stage, done, total: None)
-    files = {key: str(path) for key, path in (("gait", gait), ("grf", grf)) if path is not None}
-    result = _ideal_run(scenario, model, {**(overrides or {}), **files}, engine, report)
+    catalogue, sizing = load_catalogue(catalogues), stage_of(progress, "Sizing")
+    result = _ideal_run(scenario, model, with_files(overrides, gait, grf), engine, progress)
     device, cycle = result.model, last_cycle(result.log, result.plan.task.cycle_s)
     duties = [Duty.from_log(device, index, cycle) for index in range(len(device.drives))]
     if all(duty.idle for duty in duties):
@@ -82,7 +81,7 @@ def size(
         )
     ranked, drives, records = {}, [], []
     for number, (drive, duty) in enumerate(zip(device.drives, duties, strict=True)):
-        report("Sizing", number, len(duties))
+        sizing(number, len(duties))
         drives.append({"name": drive.name, "idle": duty.idle, **duty.figures()})
         if not duty.idle:
             ranked[drive.name] = candidates = rank(catalogue, duty, margin)
@@ -113,7 +112,11 @@ def size(
 
 
 def _ideal_run(
-    scenario: Source, model: Model | Source | None, overrides: Mapping[str, Any], engine: str, progress: StagedProgress
+    scenario: Source,
+    model: Model | Source | None,
+    overrides: Mapping[str, Any],
+    engine: str,
+    progress: StagedProgress | None,
 ) -> Run:
     device = make_plan(scenario, model, overrides).task.model
     if not device.drives:

@@ -81,7 +81,7 @@ def _files(job: Job, space: Space, plan: Plan | str | None) -> dict[str, str | N
     named = [job.scenario, job.model, *job.overrides.values()]
     named += [value for axis in space.axes.values() if isinstance(axis, Choices) for value in axis.values]
     if isinstance(plan := plan or _try(job, {}), Plan):
-        named += [getattr(plan.scenario, key) for key in plan.scenario.paths]
+        named += [getattr(plan.scenario, key) for key in plan.scenario.paths] + [plan.scenario.controller.get("gains")]
     if job.controller and job.controller not in BUILT_IN:
         own = Path(job.controller.rpartition(":")[0])
         # The modules beside it that it has imported are part of it.

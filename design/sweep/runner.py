@@ -13,8 +13,8 @@ from ...models.errors import LimbtwinError
 from ...models.files import check_folder
 from ...scenarios.batch import batchable
 from ...scenarios.plan import with_files
-from ...scenarios.runner import StagedProgress
 from ...sim.engines import DEFAULT_ENGINE
+from ...sim.progress import StagedProgress, stage_of
 from .job import Job, Numbered, run_batched, run_singly
 from .journal import Journal, open_journal
 from .prepare import fingerprint, prepare
@@ -73,8 +73,7 @@ def sweep(
             with closing(spread(work, chain([first], pieces))) as results:
                 for rows in results:
                     journal.save(rows)
-                    if progress:
-                        progress("Sweeping", journal.saved, space.runs)
+                    stage_of(progress, "Sweeping")(journal.saved, space.runs)
         return write_results(folder, space, journal, resumed)
 
 

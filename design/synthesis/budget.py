@@ -7,7 +7,17 @@ from contextlib import contextmanager
 import numpy as np
 
 from ...models.errors import LimbtwinError
-from ...sim.rig import Progress, no_progress
+from ...sim.progress import StagedProgress, stage_of
+
+_CUT_SHORT = {
+    "time": "The search ran out of time, so a better design may exist. Raise --time-s.",
+    "interrupt": "The search was interrupted, so a better design may exist.",
+}
+
+
+def cut_short(ended_by: str | None) -> list[str]:
+    """Return the warning for a search that did not run to its end."""
+    return [_CUT_SHORT[ended_by]] if ended_by else []
 
 
 class Budget:
@@ -17,22 +27,18 @@ class Budget:
         ended_by: "time" or "interrupt", if the search was cut short.
     """
 
-    def __init__(self, seed: int, seconds: float, progress: Progress = no_progress) -> None:
+    def __init__(self, seed: int, seconds: float, progress: StagedProgress | None = None) -> None:
         if seed < 0:
             raise LimbtwinError(f"--seed is {seed}, and must be zero or more.")
         if not 0 < seconds < np.inf:
             raise LimbtwinError(f"--time-s is {seconds:g}, and must be a number of seconds above zero.")
         self.random = np.random.default_rng(seed)
         self.ended_by: str | None = None
-        self._start, self._seconds, self._progress = time.monotonic(), seconds, progress
-
-    @property
-    def elapsed_s(self) -> float:
-        return time.monotonic() - self._start
+        self._start, self._seconds, self._progress = time.monotonic(), seconds, stage_of(progress, "Searching")
 
     def spent(self, done: float = 0.0) -> bool:
         """Show progress, given the share of the planned work that is `done`, and return whether to stop."""
-        share = self.elapsed_s / self._seconds
+        share = (time.monotonic() - self._start) / self._seconds
         self._progress(int(1000 * min(max(share, done), 1.0)), 1000)
         if share >= 1:
             self.ended_by = self.ended_by or "time"

@@ -5,7 +5,7 @@ import numpy as np
 from ...design.checks.findings import Findings
 from ...models.ankle import Ankle
 from ..page import Section
-from ..plots import line_plot
+from ..plots import TIME, line_plot
 from ..words import TextTable
 
 # Section 4.4 of García Velarde 2019.
@@ -22,9 +22,7 @@ def sections(model: Ankle, findings: Findings) -> list[Section]:
     plots = []
     for name, load in findings.pictured.items():
         lines = {holder.capitalize(): np.linalg.norm(force, axis=1) for holder, force in load.forces.items()}
-        plots.append(
-            line_plot(f"Reactions in the {name} exercise", "Time (s)", "Force (N)", load.time - load.time[0], lines)
-        )
+        plots.append(line_plot(f"Reactions in the {name} exercise", TIME, "Force (N)", load.time - load.time[0], lines))
     peaks = findings.figures["reactions"]
     rows = [
         [f"{name}: peak force (N)", f"{max(each[key] for each in peaks):.0f}", f"about {force}"]

@@ -3,7 +3,7 @@
 from ...design.checks.findings import Findings
 from ...models.support import Support
 from ..page import Section
-from ..plots import line_plot
+from ..plots import TIME, line_plot
 from ..words import TextTable
 
 
@@ -11,9 +11,7 @@ def sections(model: Support, findings: Findings) -> list[Section]:
     pivots, plots = [each["pivot"] for each in findings.figures["pins"]], []
     for name, log in findings.pictured.items():
         lines = {pivot: log[f"pin_{pivot}_force_N"] for pivot in pivots}
-        plots.append(
-            line_plot(f"Pin forces in {name}", "Time (s)", "Force (N)", log["time_s"] - log["time_s"][0], lines)
-        )
+        plots.append(line_plot(f"Pin forces in {name}", TIME, "Force (N)", log["time_s"] - log["time_s"][0], lines))
     layers = []
     for name, part in zip(model.linkage.bodies, model.parts, strict=True):
         layers += [(span, name) for span in part.spans]

@@ -9,11 +9,10 @@ from ...models.knee import Knee
 from ...models.support import Support
 from ...scenarios import Run
 from ...sim.log import Log
-from .. import walk
 from ..page import Section
 from ..plots import Plot
 from ..scene import Scene
-from . import ankle, knee, support, walk_scenes
+from . import ankle, knee, support, walk, walk_scenes
 
 
 @dataclass(frozen=True)

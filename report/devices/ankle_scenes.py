@@ -8,10 +8,9 @@ import shapely
 from ...models.ankle import Ankle
 from ...models.arrays import ComplexArray, FloatArray
 from ...sim.log import Log
-from ..plots import COLOURS, GREY
+from ..plots import COLOURS, GREY, INK
 from ..scene import FRAMES, Scene, Shape
 
-INK = "#1d2430"
 PLATE_M = 0.008
 # Where each view is seen from: degrees round from the right side towards the front, and degrees above.
 VIEWS = {"From the front right": (35, 22), "From the right": (0, 0), "From behind": (-90, 0)}

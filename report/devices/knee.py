@@ -11,8 +11,8 @@ from ...models.mechanism import GRAVITY_M_S2, Poses
 from ...models.plates import ring_points
 from ...scenarios.walk.subject import Subject, fit
 from ...sim.log import Log
-from ..plots import COLOURS, GREY, Plot, drawing, line_plot
-from ..scene import FRAMES, Scene, Shape
+from ..plots import COLOURS, GREY, INK, Plot, drawing, line_plot
+from ..scene import Scene, Shape, to_and_fro
 
 CENTRODE = COLOURS[1]
 _LINK_COLOURS = (COLOURS[2], COLOURS[4], COLOURS[3], COLOURS[5])
@@ -29,11 +29,11 @@ def scenes(knee: Knee, log: Log) -> list[Scene]:
     path = knee.branch.poses(np.linspace(*knee.range, 80)).instant_centre()
     centrode, centre = carried(poses, shank, path), carried(poses, shank, poses.instant_centre()[:, None])
     overlay = [Shape("dashes", centrode, CENTRODE, "centrode"), Shape("dots", centre, CENTRODE, "instant centre")]
-    labels = [Shape("label", pivots[:, [i]], "#1d2430", text=name) for i, name in enumerate(knee.linkage.pivots)]
+    labels = [Shape("label", pivots[:, [i]], INK, text=name) for i, name in enumerate(knee.linkage.pivots)]
     plates = [carried(poses, body, ring_points(part.plate.outline.exterior)) for body, part in enumerate(knee.parts)]
     near = centre[np.abs(centre - pivots.mean()) < NEAR_M]
     focus = np.concatenate([near, *(plate.ravel() for plate in plates)])
-    close = Scene("Linkage", [*bodies, Shape("dots", pivots, "#1d2430"), *overlay, *labels], focus)
+    close = Scene("Linkage", [*bodies, Shape("dots", pivots, INK), *overlay, *labels], focus)
     whole = Scene("Whole limb; forward is to the right", [Shape(s.kind, s.points, s.colour) for s in bodies])
     return [close, whole] if knee.file.limb else [close]
 
@@ -56,8 +56,7 @@ def carried(poses: Poses, body: int, drawn: ComplexArray) -> ComplexArray:
 
 
 def tour(knee: Knee) -> Log:
-    low, high = knee.file.flexion_range_deg
-    return {"flexion_deg": low + (high - low) * (1 - np.cos(np.linspace(0, 2 * np.pi, FRAMES))) / 2}
+    return {"flexion_deg": to_and_fro(*knee.file.flexion_range_deg)}
 
 
 def plots(knee: Knee) -> list[Plot]:

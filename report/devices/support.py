@@ -12,15 +12,15 @@ from ...scenarios.figures import last_cycle
 from ...scenarios.support import rivals
 from ...sim.log import Log
 from ..page import Section
-from ..plots import COLOURS, GREY, Plot, line_plot
-from ..scene import FRAMES, Scene, Shape
+from ..plots import COLOURS, GREY, INK, TIME, Plot, line_plot
+from ..scene import Scene, Shape, to_and_fro
 from .knee import carried
 
-INK, SPRING, LOAD = "#1d2430", COLOURS[1], COLOURS[3]
+SPRING, LOAD = COLOURS[1], COLOURS[3]
 _BODY_COLOURS = (GREY, COLOURS[0], COLOURS[2], COLOURS[4])
 _CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 49))
 COILS = 10
-INPUT_LABEL, ERROR_LABEL, TIME = "Input (°)", "Force error (% of weight)", "Time (s)"
+INPUT_LABEL, ERROR_LABEL = "Input (°)", "Force error (% of weight)"
 
 
 def scenes(support: Support, log: Log) -> list[Scene]:
@@ -64,8 +64,7 @@ def _cable(start: float, end: ComplexArray) -> Shape:
 
 
 def tour(support: Support) -> Log:
-    low, high = support.file.input_range_deg
-    return {"input_deg": low + (high - low) * (1 - np.cos(np.linspace(0, 2 * np.pi, FRAMES))) / 2}
+    return {"input_deg": to_and_fro(*support.file.input_range_deg)}
 
 
 def plots(support: Support) -> list[Plot]:

@@ -6,10 +6,10 @@ from ...models.knee import Knee
 from ...models.mechanism import GRAVITY_M_S2
 from ...scenarios import Run
 from ...sim.log import Log
-from ..plots import COLOURS, GREY
+from ..plots import COLOURS, GREY, INK
 from ..scene import Scene, Shape
-from ..walk import Stride, walker_of
 from .knee import CENTRODE, body_shapes, scenes
+from .walk import Stride, walker_of
 
 # The arrow of a force of one body weight, over the body's height.
 ARROW_SHARE = 0.35
@@ -30,7 +30,7 @@ def run_scenes(knee: Knee, run: Run, log: Log) -> list[Scene]:
     shapes += [Shape(s.kind, stride.placed(s.points), s.colour) for s in body_shapes(knee, stride.poses)]
     focus = np.concatenate([thigh.ravel(), shank.ravel(), stride.hip.real.astype(complex)])
     ground = np.array([focus.real.min() - 1, focus.real.max() + 1], dtype=complex)
-    shapes += [Shape("line", ground, "#1d2430"), Shape("dots", stride.centre[:, None], CENTRODE, "instant centre")]
+    shapes += [Shape("line", ground, INK), Shape("dots", stride.centre[:, None], CENTRODE, "instant centre")]
     if stride.stance.any():
         arrow = stride.stance * stride.force * ARROW_SHARE * walker.height_m / (walker.mass_kg * GRAVITY_M_S2)
         outline = stride.pressure[:, None] + arrow[:, None] * np.array([0, 1, 0.94 + 0.025j, 1, 0.94 - 0.025j])

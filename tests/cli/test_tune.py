@@ -21,6 +21,13 @@ def test_saved_gains_run_as_the_printed_ones_do(limbtwin):
     assert step_angles("pid", gains="mine.toml") == step_angles("pid", kp=tuned["kp"], ki=tuned["ki"], kd=tuned["kd"])
 
 
+def test_a_scenario_file_finds_the_gains_beside_it(tmp_path):
+    (tmp_path / "gains.toml").write_text(HEAD + POINT)
+    (tmp_path / "mine.toml").write_text('format = 1\nkind = "step"\nduration_s = 0.3\ncontroller.gains = "gains.toml"')
+    found = run(tmp_path / "mine.toml", controller="pid", engine="exact").log["flexion_deg"]
+    assert found.tolist() == step_angles("pid", kp=100)
+
+
 def test_a_saved_schedule_runs_as_a_fresh_one_does(limbtwin):
     tuned = limbtwin(*QUICK, "--schedule", "3", "--out", "out").json
     assert tomllib.loads(Path("out/gains.toml").read_text(encoding="utf-8"))["points"] == tuned["schedule"]

@@ -29,6 +29,7 @@ def test_feedforward_with_wrong_masses_still_beats_the_pid_alone(scale):
     ("scenario", "keys"),
     [
         ("bench", {"cycles": 1, "model.springs.assist.stiffness_Nm_deg": 0.1}),
+        ("bench", {"cycles": 1, "model.actuator.gain": 0.7}),
         ("exercise", {"model": "ankle-rehabilitator-3axis", "exercise.movement": "circumduction"}),
     ],
 )

@@ -51,7 +51,7 @@ def test_the_command_recovers_a_pybullet_twin_from_what_a_device_logs(tmp_path):
     words = [str(saved(tmp_path, log)), "--model", KNEE, "--out", str(tmp_path / "fit"), "--json"]
     figures = json.loads(CliRunner().invoke(app, words, catch_exceptions=False).stdout)
     assert {each["key"]: each["after"] for each in figures["parameters"]} == pytest.approx(TRUE, rel=0.1)
-    assert figures["rms_after_deg"] < 0.1 < 1 < figures["rms_before_deg"]
+    assert figures["rms_error_after_deg"] < 0.1 < 1 < figures["rms_error_before_deg"]
     written = tmp_path / "fit" / "model.toml"
     assert "# our choice" in written.read_text(encoding="utf-8")
     again = run("bench", model=load(written, SENSOR), controller="pid", engine="exact", overrides=PID).log
@@ -78,7 +78,7 @@ def test_the_replay_follows_the_engine_with_other_parameters():
 
 def test_a_knee_that_stands_still_determines_nothing(tmp_path):
     found = identify(saved(tmp_path, STILL), KNEE, fit=["viscous", "actuator.delay_ms"])
-    assert found.figures()["undetermined"] == ["viscous", "delay"]
+    assert found.summary["undetermined"] == ["viscous", "delay"]
     assert found.model.file == load(KNEE).file
 
 

@@ -68,7 +68,7 @@ def test_ctrl_c_keeps_the_nearest_design_and_names_its_bound(tmp_path):
     (tmp_path / "target.csv").write_text(THESIS)
     calls = iter(range(6))
 
-    def progress(done, total):
+    def progress(stage, done, total):
         if next(calls, None) is None:
             raise KeyboardInterrupt
 

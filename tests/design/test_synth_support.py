@@ -66,7 +66,7 @@ def test_best_meets_its_target_and_runs(limbtwin):
     assert done.status == 0
     assert energy_error_pct(found, np.linspace(50, 110, 6001)) <= 0.02
     assert max(found[f"{link}_mm"] for link in ("input", "coupler", "output")) <= 700
-    run = limbtwin("run", "support", "--model", found["model"], "--engine", "exact", "--set", "cycles=1", "--json")
+    run = limbtwin("run", "support", "--model", found["model_file"], "--engine", "exact", "--set", "cycles=1", "--json")
     assert run.json["static_force_error_pct"] == pytest.approx(found["force_error_pct"], rel=1e-9)
 
 
@@ -75,7 +75,8 @@ def test_link_mass_is_fitted(tmp_path):
     error = energy_error_pct(design.summary, np.linspace(50, 110, 6001), 3.0)
     assert error < 0.02
     assert design.summary["force_error_pct"] == pytest.approx(error, abs=1e-4)
-    assert load(design.save(tmp_path)).file.masses.input_kg == pytest.approx(3e-3 * design.summary["input_mm"])
+    design.save(tmp_path)
+    assert load(tmp_path / "model.toml").file.masses.input_kg == pytest.approx(3e-3 * design.summary["input_mm"])
 
 
 def test_choosing_the_spring_and_start_helps_and_repeats():
@@ -97,7 +98,7 @@ def test_three_points_are_exact_for_any_patient(mass, radius, start):
 
 
 def test_ctrl_c_and_the_time_limit_keep_the_best():
-    def interrupt(done, total):
+    def interrupt(stage, done, total):
         raise KeyboardInterrupt
 
     stopped, late = synthesise_support(progress=interrupt).summary, synthesise_support(time_s=1e-9).summary

@@ -3,7 +3,7 @@ import pytest
 
 from limbtwin.models import load
 from limbtwin.models.knee import Knee
-from limbtwin.report.walk import Stride
+from limbtwin.report.devices.walk import Stride
 from limbtwin.scenarios.walk.subject import Walker
 
 

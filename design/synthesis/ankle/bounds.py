@@ -74,7 +74,7 @@ class Room:
         span = self.tilt_deg[1] - self.tilt_deg[0]
         if span + 2 * self.margin_deg > 180:
             raise LimbtwinError(
-                f"A leg's singularities are 180° apart, so the {self.leg} range of {span:g}° leaves a margin of at "
+                f"a leg's singularities are 180° apart, so the {self.leg} range of {span:g}° leaves a margin of at "
                 f"most {90 - span / 2:g}°, not {self.margin_deg:g}°. Lower --margin-deg, or narrow the range."
             )
 

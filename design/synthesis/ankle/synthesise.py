@@ -2,7 +2,6 @@
 
 import copy
 import math
-import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,16 +12,18 @@ from ....models.ankle import Ankle
 from ....models.ankle.file import Ranges
 from ....models.ankle.structure import LEGS
 from ....models.arrays import FloatArray
+from ....models.device import Model
 from ....models.document import Document, Source
 from ....models.errors import LimbtwinError
-from ....models.loader import load
+from ....models.loader import load, resolve
 from ....models.schema import validate
 from ....scenarios import run
 from ....scenarios.exercise.movements import THESIS_SPEED_RAD_S
 from ....scenarios.exercise.scenario import SWINGS, Prescription
 from ....sim.log import Log
-from ....sim.rig import Progress, no_progress
-from ..budget import Budget
+from ....sim.progress import StagedProgress
+from ..budget import Budget, cut_short
+from ..result import Synthesis
 from .bounds import BASE_RADIUS_SHARE, DEAD_LENGTH_MM, Room
 from .search import LegSearch, profiles, torques
 
@@ -40,20 +41,23 @@ HEADING = (
 
 
 @dataclass(frozen=True)
-class AnkleDesign:
-    """`model` is `toml` read back. `logs` holds its exact run of each profile, from which `summary` has its forces."""
+class AnkleDesign(Synthesis):
+    """`logs` holds the model's exact run of each profile, from which `summary` has its forces."""
 
-    toml: str
     model: Ankle
     like: Ankle
     logs: Mapping[str, Log]
     summary: dict[str, Any]
 
+    @property
+    def models(self) -> list[Ankle]:
+        return [self.model]
+
 
 def synthesise_ankle(
     stroke_mm: float,
     *,
-    like: Source = THESIS,
+    like: Model | Source = THESIS,
     ranges_deg: Mapping[str, Sequence[float]] | None = None,
     margin_deg: float = 10.0,
     spare_mm: float = 0.0,
@@ -65,7 +69,7 @@ def synthesise_ankle(
     max_force_N: float | None = None,
     seed: int = 0,
     time_s: float = 20.0,
-    progress: Progress = no_progress,
+    progress: StagedProgress | None = None,
 ) -> AnkleDesign:
     """Place both legs so that each has the least peak force on the three profiles.
 
@@ -84,7 +88,7 @@ def synthesise_ankle(
     Raises:
         LimbtwinError: `like` is no ankle rehabilitator, or the bounds contradict each other.
     """
-    budget, template = Budget(seed, time_s, progress), load(like)
+    budget, template = Budget(seed, time_s, progress), resolve(like)
     if not isinstance(template, Ankle):
         raise LimbtwinError(f"--like {template.name} is a {template.kind}. Name an ankle model, such as {THESIS}.")
     if max_force_N is not None and not 0 < max_force_N < math.inf:
@@ -115,16 +119,16 @@ def synthesise_ankle(
         for (name, leg), span, edge in zip(template.file.legs, ranges.values(), edges, strict=False)
     ]
     places = _search(template, rooms, list(ranges.values()), budget)
-    text = _toml(template, ranges, rooms, places)
-    model = Ankle(Document("the design", tomllib.loads(text), text=text))
+    model = _model(template, ranges, rooms, places)
     logs = {
         movement: run("exercise", model=model, controller="ideal", engine="exact", overrides=keys).log
         for movement, span in zip(SWINGS, ranges.values(), strict=True)
         for keys in [{"exercise.movement": movement, "exercise.range_deg": span}]
     }
     summary = _judge(model, rooms, places, logs, max_force_N)
+    summary["warnings"] += cut_short(budget.ended_by)
     ending = {"range_deg": ranges, "like": template.name, "seed": seed, "ended_by": budget.ended_by}
-    return AnkleDesign(text, model, template, logs, summary | ending)
+    return AnkleDesign(model, template, logs, summary | ending)
 
 
 def _search(like: Ankle, rooms: list[Room], ranges: list[list[float]], budget: Budget) -> list[FloatArray]:
@@ -143,7 +147,7 @@ def _search(like: Ankle, rooms: list[Room], ranges: list[list[float]], budget: B
     return [search.best for search in searches]
 
 
-def _toml(like: Ankle, ranges: dict[str, list[float]], rooms: list[Room], places: list[FloatArray]) -> str:
+def _model(like: Ankle, ranges: dict[str, list[float]], rooms: list[Room], places: list[FloatArray]) -> Ankle:
     data, stroke = copy.deepcopy(like.document.data), rooms[0].stroke_mm
     data |= {"name": "synthesised-ankle", "range_deg": ranges}
     data["description"] = f"Legs placed for a stroke of {stroke:g} mm, under the load of {like.name}"
@@ -157,7 +161,7 @@ def _toml(like: Ankle, ranges: dict[str, list[float]], rooms: list[Room], places
             leg["actuator"] = "assumed-ball-screw"
             actuators[leg["actuator"]] = load(THESIS).document.data["actuators"]["ball-screw"]
         actuators[leg["actuator"]]["stroke_mm"] = stroke if needed <= stroke else math.ceil(10 * needed) / 10
-    return HEADING + Document("the design", data).to_toml()
+    return Ankle(Document.written("the design", data, HEADING))
 
 
 def _judge(
@@ -199,6 +203,7 @@ def _judge(
         "margin_deg": min(leg["margin_deg"] for leg in legs),
         "stroke_mm": 1000 * model.drives[0].actuator.rating.stroke,
         "legs": legs,
-        "limited_by": bounds,
+        "limited_by": list(dict.fromkeys(bound["flag"] for bound in bounds if bound["flag"])),
+        "bounds_reached": bounds,
         "warnings": warnings,
     }

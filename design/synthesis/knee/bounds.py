@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 
 from ....models.errors import LimbtwinError
 from ....models.knee.file import WIDEST_RANGE_DEG
+from ..result import flag
 
 
 @dataclass(frozen=True)
@@ -69,10 +70,6 @@ class Goals:
     @property
     def wanted(self) -> dict[str, float]:
         return {name: value for name, value in asdict(self).items() if value is not None and name.endswith("_mm")}
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def _check_pairs(name: str, values: tuple[float, ...], example: str) -> None:

@@ -1,14 +1,13 @@
 """From pivots to a model file, and what that file's own kinematics achieve."""
 
 import math
-import tomllib
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ....models.arrays import ComplexArray, FloatArray
-from ....models.document import Document
+from ....models.document import FORMAT, Document
 from ....models.errors import LimbtwinError
 from ....models.knee import Knee
 from .target import Target
@@ -45,11 +44,9 @@ class Design:
 
 def build_knee(topology: Topology, pivots: ComplexArray, range_deg: list[float], drive: str | None, like: Knee) -> Knee:
     """Return the knee that its own TOML text describes. It has the stops of `like` if its branch has room for them."""
-    import tomlkit
-
     places = np.round(pivots, 7)
     data: dict[str, Any] = {
-        "format": 1,
+        "format": FORMAT,
         "kind": "knee",
         "name": "synthesised-knee",
         "description": f"Synthesised linkage, with the limb and drive of {like.name}",
@@ -61,8 +58,7 @@ def build_knee(topology: Topology, pivots: ComplexArray, range_deg: list[float],
     fittings = {key: like.document.data[key] for key in CARRIED_OVER if key in like.document.data}
 
     def read(tables: dict[str, Any]) -> Knee:
-        text = tomlkit.dumps(data | tables)
-        return Knee(Document("model.toml", tomllib.loads(text), text=text))
+        return Knee(Document.written("model.toml", data | tables))
 
     data["drive"] = {"pivot": drive or read({}).machine.drive.pivot}
     try:

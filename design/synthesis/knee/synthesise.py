@@ -9,16 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from ....models import load
 from ....models.arrays import FloatArray
+from ....models.device import Model
 from ....models.document import Source
 from ....models.errors import LimbtwinError, suggest
 from ....models.knee import Knee
-from ....sim.rig import Progress, no_progress
-from ..budget import Budget
-from .bounds import Bounds, Goals, flag
+from ....models.loader import resolve
+from ....sim.progress import StagedProgress
+from ..budget import Budget, cut_short
+from ..result import Synthesis, flag
+from .bounds import Bounds, Goals
 from .design import WALKING_DEG, Design, build_knee, matching_flexion, merits_mm, path_mm
-from .precise import precision_rounds
+from .precision.rounds import precision_rounds
 from .problem import MARGIN, Problem
 from .search import DISTINCT_MM, FINEST_SAMPLES, rounds
 from .target import Target, read_target
@@ -44,7 +46,7 @@ _ALWAYS = {
 
 
 @dataclass(frozen=True)
-class KneeSynthesis:
+class KneeSynthesis(Synthesis):
     """`designs` are the best knee and then its runners-up. There are none if nothing assembled."""
 
     topology: str
@@ -54,6 +56,10 @@ class KneeSynthesis:
     tolerance_mm: float
     seed: int
     ended_by: str | None
+
+    @property
+    def models(self) -> list[Knee]:
+        return [design.knee for design in self.designs]
 
     @property
     def met(self) -> bool:
@@ -86,16 +92,28 @@ class KneeSynthesis:
     def summary(self) -> dict[str, Any]:
         found = [self._figures(design) for design in self.designs]
         return {
-            "status": "met" if self.met else "not met",
+            "met": self.met,
             "message": self.failure,
             "topology": self.topology,
             **(found[0] if found else {"rms_error_mm": None}),
             "tolerance_mm": self.tolerance_mm,
             "limited_by": self.limited_by,
+            "warnings": self._warnings(),
             "seed": self.seed,
             "ended_by": self.ended_by,
             "runners_up": found[1:],
         }
+
+    def _warnings(self) -> list[str]:
+        warnings = []
+        for best in self.models[:1]:
+            if best.file.stops is None:
+                warnings.append("The model has no end stops: its branch has no room for them, or --like has none.")
+            if (end := best.file.flexion_range_deg[1]) < WALKING_DEG:
+                warnings.append(
+                    f"The range ends at {end:.3g}°, which may be too little for a gait. Ask for more with --range-deg."
+                )
+        return warnings + cut_short(self.ended_by)
 
     def _figures(self, design: Design) -> dict[str, Any]:
         file, traced = design.knee.file, design.traced_mm
@@ -117,11 +135,11 @@ def synthesise_knee(
     bounds: Bounds | None = None,
     goals: Goals | None = None,
     method: str = "search",
-    like: Source = "polycentric-knee",
+    like: Model | Source = "polycentric-knee",
     tolerance_mm: float | None = None,
     seed: int = 0,
     time_s: float | None = None,
-    progress: Progress = no_progress,
+    progress: StagedProgress | None = None,
 ) -> KneeSynthesis:
     """Return the knees that come nearest to `target` and `goals` within `bounds`. Ctrl-C keeps the best so far.
 
@@ -133,7 +151,7 @@ def synthesise_knee(
         if name not in known:
             raise LimbtwinError(f'{what} "{name}" is not known. {suggest(name, known)}')
     target = read_target(target) if isinstance(target, str | Path) else target
-    goals, donor = goals or Goals(), load(like)
+    goals, donor = goals or Goals(), resolve(like)
     problem = _pose(topology, target, bounds or Bounds(), goals)
     if not isinstance(donor, Knee):
         raise LimbtwinError(f'--like "{donor.name}" is not a knee. Name a knee, such as polycentric-knee.')
@@ -160,7 +178,7 @@ def synthesise_knee(
 def _pose(topology: str, target: Target | None, bounds: Bounds, goals: Goals) -> Problem:
     """Return the problem, with its range settled, or refuse one that contradicts itself."""
     if target is None and not goals.wanted:
-        raise LimbtwinError("There is nothing to aim for. Give --target FILE, or goals such as --icr-height-mm 150.")
+        raise LimbtwinError("there is nothing to aim for. Give --target FILE, or goals such as --icr-height-mm 150.")
     if bounds.inactive_joints and topology != "watt":
         raise LimbtwinError("--inactive-joints needs a six-bar. Add --topology watt.")
     low, high = bounds.range_deg or GOALS_RANGE_DEG
@@ -170,7 +188,7 @@ def _pose(topology: str, target: Target | None, bounds: Bounds, goals: Goals) ->
         if bounds.range_deg is None:
             low, high = float(known.min(initial=0)), None if np.isnan(angles[-1]) else float(angles[-1])
             if high is not None and high < 1:
-                raise LimbtwinError(f"The target's flexion ends at {high:g}°. Give flexion as positive degrees.")
+                raise LimbtwinError(f"the target's flexion ends at {high:g}°. Give flexion as positive degrees.")
         elif ((known < low) | (known > high)).any():
             raise LimbtwinError(
                 f"--range-deg {low:g},{high:g} contradicts the target, whose flexion runs from {known[0]:g}° to "

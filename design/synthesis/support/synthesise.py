@@ -1,21 +1,19 @@
 """From a wish to a weight support's model file, and that file's own figures."""
 
 import math
-import tomllib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from ....models.document import FORMAT, Document
 from ....models.errors import LimbtwinError, suggest
-from ....models.files import staged
 from ....models.schema import validate
 from ....models.support import Support
 from ....models.support.forces import error_pct, static_error_pct, static_force, whole_range
-from ....sim.rig import Progress, no_progress
-from ..budget import Budget
+from ....sim.progress import StagedProgress
+from ..budget import Budget, cut_short
+from ..result import Synthesis, flag
 from . import force_fit, published
 from .candidate import Candidate
 from .indices import angle_indices, greatest_departure_deg, least_transmission_deg
@@ -35,19 +33,17 @@ TIGHT = 0.005
 
 
 @dataclass(frozen=True)
-class SupportDesign:
+class SupportDesign(Synthesis):
     model: Support
     summary: dict[str, Any]
 
-    def save(self, folder: str | Path) -> Path:
-        """Write `model.toml` into `folder`."""
-        with staged(Path(folder)) as scratch:
-            (scratch / "model.toml").write_text(self.model.document.to_toml(), encoding="utf-8")
-        return Path(folder) / "model.toml"
+    @property
+    def models(self) -> list[Support]:
+        return [self.model]
 
 
 def synthesise_support(
-    method: str = "best", *, seed: int = 0, time_s: float = 30.0, progress: Progress = no_progress, **wanted: Any
+    method: str = "best", *, seed: int = 0, time_s: float = 30.0, progress: StagedProgress | None = None, **wanted: Any
 ) -> SupportDesign:
     """Size a weight support's four-bar. `wanted` holds the flags of `synth support`, such as `mass_kg=60`.
 
@@ -73,16 +69,16 @@ def synthesise_support(
         )
     model = _model(best.upright(), method)
     figures = _figures(model, best.problem)
-    missed = _missed(figures, problem)
+    missed, limits = _missed(figures, problem), _limits(best)
     summary = {
         "method": method,
         **figures,
         "met": not missed,
-        "missed": missed,
-        "limited_by": _limits(best),
+        "message": _message(missed, limits) if missed else None,
+        "limited_by": limits,
+        "warnings": _weight_warnings(figures, problem) + cut_short(budget.ended_by),
         "seed": seed,
         "ended_by": budget.ended_by,
-        "elapsed_s": budget.elapsed_s,
         "problem": problem.model_dump(),
     }
     return SupportDesign(model, summary)
@@ -114,8 +110,7 @@ def _model(design: Candidate, method: str) -> Support:
     if problem.link_kg_m:
         masses = (problem.link_kg_m * design.lengths_mm / 1000).tolist()
         data["masses"] = {f"{link}_kg": mass for link, mass in zip(LINKS, masses, strict=True)}
-    text = Document("", data).to_toml()
-    return Support(Document(f"the {method} design", tomllib.loads(text), text=text))
+    return Support(Document.written(f"the {method} design", data))
 
 
 def _figures(model: Support, problem: Problem) -> dict[str, Any]:
@@ -138,17 +133,32 @@ def _figures(model: Support, problem: Problem) -> dict[str, Any]:
 def _missed(figures: dict[str, Any], problem: Problem) -> list[str]:
     lengths = [figures[f"{link}_mm"] for link in LINKS]
     checks = (
-        ("the force error", figures["force_error_pct"], "%", "target_pct", 1),
-        ("the departure from the ideal output", figures["greatest_departure_deg"], "deg", "max_departure_deg", 1),
-        ("the longest link", max(lengths), "mm", "max_link_mm", 1),
-        ("the shortest link", min(lengths), "mm", "min_link_mm", -1),
-        ("the transmission angle", figures["least_transmission_deg"], "deg", "min_transmission_deg", -1),
+        ("the force error", figures["force_error_pct"], " %", "target_pct", 1),
+        ("the departure from the ideal output", figures["greatest_departure_deg"], "°", "max_departure_deg", 1),
+        ("the longest link", max(lengths), " mm", "max_link_mm", 1),
+        ("the shortest link", min(lengths), " mm", "min_link_mm", -1),
+        ("the transmission angle", figures["least_transmission_deg"], "°", "min_transmission_deg", -1),
     )
     return [
-        f"{name} is {value:.4g} {unit}, against {_flag(key)} {getattr(problem, key):g}"
+        f"{name} is {value:.4g}{unit}, against {flag(key)} {getattr(problem, key):g}"
         for name, value, unit, key, sign in checks
         if sign * (value - getattr(problem, key)) > 0
     ]
+
+
+def _message(missed: list[str], limits: list[str]) -> str:
+    held = f"It is held back by {' and '.join(limits)}"
+    cause = held if limits else "No bound holds it back: the spring, range or method does"
+    return f"the nearest design misses: {'; '.join(missed)}. {cause}."
+
+
+def _weight_warnings(figures: dict[str, Any], problem: Problem) -> list[str]:
+    loaded = figures["force_error_with_link_mass_pct"]
+    warning = (
+        f"The fit takes the links as massless. With steel straps the force error is {loaded:.3g} %. "
+        "To fit their weight too, give --link-kg-m with --method best."
+    )
+    return [warning] if loaded > max(problem.target_pct, figures["force_error_pct"]) else []
 
 
 def _limits(design: Candidate) -> list[str]:
@@ -157,8 +167,4 @@ def _limits(design: Candidate) -> list[str]:
     keys = [key for key, room in design.room.items() if room.min() < TIGHT]
     for key, value in (("choose_spring", problem.stiffness_N_m), ("choose_start", problem.range_deg[0])):
         keys += [key] * any(math.isclose(value, end, rel_tol=TIGHT) for end in getattr(problem, key) or ())
-    return [_flag(key) for key in keys]
-
-
-def _flag(key: str) -> str:
-    return "--" + key.replace("_", "-")
+    return [flag(key) for key in keys]

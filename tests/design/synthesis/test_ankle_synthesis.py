@@ -55,14 +55,14 @@ def test_random_requests_keep_their_bounds(seed):
 
 
 def test_ctrl_c_keeps_the_best_so_far_and_a_seed_repeats():
-    def interrupt(done, total):
+    def interrupt(stage, done, total):
         if done > total / 5:
             raise KeyboardInterrupt
 
     first, second = (synthesise_ankle(98.8, progress=interrupt, time_s=1e6) for _ in range(2))
     assert first.summary["ended_by"] == "interrupt"
     assert first.summary["peak_force_N"] < THESIS_PEAK_N
-    assert first.toml == second.toml
+    assert first.model.document.text == second.model.document.text
 
 
 def test_a_stroke_too_short_gives_the_nearest_design_and_its_bound(limbtwin, tmp_path):

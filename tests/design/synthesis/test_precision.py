@@ -4,7 +4,12 @@ import numpy as np
 import pytest
 
 from limbtwin.design.synthesis.budget import Budget
-from limbtwin.design.synthesis.precision import chebyshev, fit_coupler_path, precision_centrode, precision_four_bar
+from limbtwin.design.synthesis.knee.precision.four_bar import (
+    chebyshev,
+    fit_coupler_path,
+    precision_centrode,
+    precision_four_bar,
+)
 from limbtwin.models.errors import LimbtwinError
 from limbtwin.models.mechanism import Branch, Linkage
 

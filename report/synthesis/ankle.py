@@ -1,28 +1,21 @@
 """The report of `synth ankle`."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
-from ..design.synthesis.ankle import AnkleDesign
-from .devices import PICTURES
-from .page import Page, Section
-from .plots import COLOURS, GREY, Plot, drawing, extremes
-from .run_report import animate
-from .words import TextTable, cell, figure_table, label, record_table
-
-_CUT_SHORT = {
-    "time": "The search ran out of time, so a better design may exist. Raise --time-s.",
-    "interrupt": "The search was interrupted, so a better design may exist.",
-}
+from ...design.synthesis.ankle import AnkleDesign
+from ..devices import PICTURES
+from ..page import Page, Section
+from ..plots import COLOURS, GREY, TIME, Plot, drawing, extremes
+from ..run_report import animate
+from ..words import TextTable, cell, figure_table, label, record_table
 
 
-def ankle_tables(summary: Mapping[str, Any]) -> list[TextTable]:
+def ankle_tables(design: AnkleDesign) -> list[TextTable]:
+    summary = design.summary
     legs = summary["legs"]
     rows = [[label(key), *(cell(leg[key]) for leg in legs)] for key in legs[0] if key != "leg"]
     ranges = {f"{name}_deg": span for name, span in summary["range_deg"].items()}
-    bounds = [bound | {"bound": label(bound["bound"])} for bound in summary["limited_by"]]
+    bounds = [bound | {"bound": label(bound["bound"])} for bound in summary["bounds_reached"]]
     return [
         figure_table("Design", {key: summary[key] for key in ("peak_force_N", "margin_deg", "stroke_mm")} | ranges),
         TextTable("Legs", ["", *(leg["leg"].capitalize() for leg in legs)], rows),
@@ -32,15 +25,14 @@ def ankle_tables(summary: Mapping[str, Any]) -> list[TextTable]:
 
 def ankle_page(design: AnkleDesign) -> Page:
     model, summary, pictures = design.model, design.summary, PICTURES[design.model.kind]
-    first, *others = ankle_tables(summary)
+    first, *others = ankle_tables(design)
     sections = [
         Section("", [first], animation=animate(model, pictures.tour(model))),
         Section("Placing and forces", others, [draw(design, axis) for draw in (_layout, _forces) for axis in (0, 1)]),
         Section("Kinematics", plots=pictures.plots(model)),
     ]
-    warnings = summary["warnings"] + ([_CUT_SHORT[summary["ended_by"]]] if summary["ended_by"] else [])
     subtitle = f"Under the load of {summary['like']}; seed {summary['seed']}"
-    return Page("Synthesis of an ankle rehabilitator", subtitle, sections, summary["message"], warnings)
+    return Page("Synthesis of an ankle rehabilitator", subtitle, sections, summary["message"], summary["warnings"])
 
 
 def _layout(design: AnkleDesign, axis: int) -> Plot:
@@ -59,7 +51,7 @@ def _layout(design: AnkleDesign, axis: int) -> Plot:
 def _forces(design: AnkleDesign, axis: int) -> Plot:
     leg = design.model.drives[axis].name
     plot = Plot(f"Force in the {leg} leg", "On each profile, followed exactly. Push is positive.")
-    with drawing(plot, "Time (s)", "Force (N)") as axes:
+    with drawing(plot, TIME, "Force (N)") as axes:
         for movement, log in design.logs.items():
             keep = extremes(force := log[f"{leg}_force_N"])
             axes.plot(log["time_s"][keep], force[keep], label=movement.capitalize())

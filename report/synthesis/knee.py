@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from ..design.synthesis.knee import KneeSynthesis
-from ..design.synthesis.knee.design import WALKING_DEG, Design, path_mm
-from .devices.knee import tour
-from .page import Page, Section
-from .plots import COLOURS, GREY, Plot, drawing
-from .run_report import animate
-from .words import TextTable, figure_table, record_table
+from ...design.synthesis.knee import KneeSynthesis
+from ...design.synthesis.knee.design import Design, path_mm
+from ..devices.knee import tour
+from ..page import Page, Section
+from ..plots import COLOURS, GREY, Plot, drawing
+from ..run_report import animate
+from ..words import TextTable, figure_table, record_table
 
 _FIGURES = ("rms_error_mm", "flexion_range_deg", "drive_pivot", "icr_height_mm", "icr_behind_mm", "drop_mm")
 
 
 def knee_tables(found: KneeSynthesis) -> list[TextTable]:
     summary = found.summary
-    figures = {key: summary[key] for key in ("status", *_FIGURES, "tolerance_mm", "traced_point_mm") if key in summary}
+    figures = {key: summary[key] for key in ("met", *_FIGURES, "tolerance_mm", "traced_point_mm") if key in summary}
     pivots = [{"pivot": name, "x_mm": x, "y_mm": y} for name, (x, y) in summary["pivots_mm"].items()]
     others = [
         {"file": f"runner-up-{number}.toml"} | {key: other[key] for key in _FIGURES if key in other}
@@ -34,17 +34,8 @@ def knee_page(found: KneeSynthesis) -> Page:
     if others:
         drawings = [_linkage(f"Runner-up {number}", design) for number, design in enumerate(others, 1)]
         sections.append(Section("Other designs", [runners_up], drawings))
-    warnings = []
-    if best.knee.file.stops is None:
-        warnings.append("The model has no end stops: its branch has no room for them, or the --like knee has none.")
-    if (end := best.knee.file.flexion_range_deg[1]) < WALKING_DEG:
-        warnings.append(
-            f"The range ends at {end:.3g}°, which may be too little for a gait. Ask for more with --range-deg."
-        )
-    if found.ended_by == "time":
-        warnings.append("The search used all its time. A greater --time-s may find a better design.")
     subtitle = f"{found.topology}, seed {found.seed}"
-    return Page("Synthesis of a knee", subtitle, sections, found.failure, warnings, best.knee.notes)
+    return Page("Synthesis of a knee", subtitle, sections, found.failure, found.summary["warnings"], best.knee.notes)
 
 
 def _points(found: KneeSynthesis) -> TextTable:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....models.arrays import FloatArray
-from ....models.errors import LimbtwinError
-from ..budget import Budget
-from ..precision import fit_coupler_path, precision_centrode, precision_four_bar
-from .problem import Problem
+from .....models.arrays import FloatArray
+from .....models.errors import LimbtwinError
+from ...budget import Budget
+from ..problem import Problem
+from .four_bar import fit_coupler_path, precision_centrode, precision_four_bar
 
 CANDIDATES = 24
 

@@ -4,18 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..design.stability import figure, hip_moment, stability
-from ..models.arrays import ComplexArray, FloatArray
-from ..models.knee import Knee
-from ..models.mechanism import GRAVITY_M_S2, Poses
-from ..models.mechanism.dynamics import dot
-from ..scenarios import Run
-from ..scenarios.figures import last_cycle
-from ..scenarios.walk.subject import Walker
-from ..sim.log import Log
-from .page import Section
-from .plots import COLOURS, GREY, Plot, drawing, line_plot
-from .words import figure_table
+from ...design.stability import figure, hip_moment, stability
+from ...models.arrays import ComplexArray, FloatArray
+from ...models.knee import Knee
+from ...models.mechanism import GRAVITY_M_S2, Poses
+from ...models.mechanism.dynamics import dot
+from ...scenarios import Run
+from ...scenarios.figures import last_cycle
+from ...scenarios.walk.subject import Walker
+from ...sim.log import Log
+from ..page import Section
+from ..plots import COLOURS, GREY, Plot, drawing, line_plot
+from ..words import figure_table
 
 CYCLE = "Gait cycle (%)"
 # Under this share of body weight, the centre of pressure is mostly noise.

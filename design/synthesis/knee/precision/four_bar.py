@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...models.arrays import ComplexArray, FloatArray
-from ...models.errors import LimbtwinError
-from .budget import Budget
-from .precision_population import centrode, clearance, link_lengths, newton, through_poses, traced
+from .....models.arrays import ComplexArray, FloatArray
+from .....models.errors import LimbtwinError
+from ...budget import Budget
+from .population import centrode, clearance, link_lengths, newton, through_poses, traced
 
 # These are our assumptions. The side links stay 1° from parallel, where flexion no longer fixes the linkage.
 LEAST_CLEARANCE = math.sin(math.radians(1))

@@ -1,0 +1,1 @@
+"""`--method precision`: four-bars that pass exactly through a few of the points."""
