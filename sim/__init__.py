@@ -1,6 +1,6 @@
 """Plants, the one control loop, and experiments on them."""
 
-from .plant import Plant
+from .plant import Plant, PlantFault
 from .tuning import Tuning, tune
 
-__all__ = ["Plant", "Tuning", "tune"]
+__all__ = ["Plant", "PlantFault", "Tuning", "tune"]
