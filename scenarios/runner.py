@@ -78,6 +78,8 @@ def run_plan(plan: Plan, controller: str | Recipe | Controller | None, stage: St
     """Run a scenario that has been checked."""
     name, chosen = _choose(plan, controller, stage)
     plan = chosen.plan or plan
+    simulated = stage.plant is None or isinstance(stage.plant, SimulatedPlant)
+    plan = plan if simulated else replace(plan, task=plan.task.on_device())
     task, running = plan.task, stage.reporting("Running")
     setup = setup_for(plan, stage.gui)
     if chosen.controller is None:
@@ -86,7 +88,6 @@ def run_plan(plan: Plan, controller: str | Recipe | Controller | None, stage: St
         with ExitStack() as stack:
             plant = stage.plant or stack.enter_context(closing(SimulatedPlant(task.model, stage.engine, setup)))
             log, stop, warnings = _control(plan, plant, chosen.controller, running)
-    simulated = stage.plant is None or isinstance(stage.plant, SimulatedPlant)
     heading: dict[str, Any] = {"engine": stage.engine if simulated else "hardware", "controller": name}
     if isinstance(stage.plant, Halting):
         heading["link"] = stage.plant.figures()

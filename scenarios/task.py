@@ -50,6 +50,10 @@ class Task:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
+    def on_device(self) -> "Task":
+        """Return what is left of the task on a real device, which limbtwin can drive but neither carry nor load."""
+        return self
+
 
 class Control(Table):
     rate_hz: Annotated[float, Field(ge=RATES_HZ[0], le=RATES_HZ[1])] = 1000.0

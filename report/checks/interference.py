@@ -5,8 +5,9 @@ import numpy as np
 from ...design.checks.findings import Findings
 from ...design.checks.interference import Survey
 from ...models.knee import Knee
+from ..devices.knee import body_colours
 from ..page import Section
-from ..plots import COLOURS, GREY, Plot, drawing, line_plot
+from ..plots import INK, Plot, drawing, line_plot
 
 MOST_LINES = 4
 
@@ -32,10 +33,10 @@ def _stack(knee: Knee) -> Plot:
                 (row, *span) for row, pin in enumerate(knee.pins) if body in pin.bodies for span in part.plate.spans
             ]
             rows, low, high = np.array(bars).T
-            axes.barh(rows, 1000 * (high - low), 0.7, 1000 * low, color=COLOURS[body % len(COLOURS)], label=name)
+            axes.barh(rows, 1000 * (high - low), 0.7, 1000 * low, color=body_colours(knee)[body], label=name)
         for row, pin in enumerate(knee.pins):
             for low, high in pin.spans:
-                axes.barh(row, 1000 * (high - low), 0.2, 1000 * low, color=GREY)
+                axes.barh(row, 1000 * (high - low), 0.2, 1000 * low, color=INK)
         axes.set_yticks(range(len(knee.pins)), [pin.pivot for pin in knee.pins])
         axes.set_axisbelow(True)
         axes.use_sticky_edges = False

@@ -28,7 +28,7 @@ def scenes(knee: Knee, log: Log) -> list[Scene]:
     shank = knee.linkage.output
     path = knee.branch.poses(np.linspace(*knee.range, 80)).instant_centre()
     centrode, centre = carried(poses, shank, path), carried(poses, shank, poses.instant_centre()[:, None])
-    overlay = [Shape("dashes", centrode, CENTRODE, "centrode"), Shape("dots", centre, CENTRODE, "instant centre")]
+    overlay = [Shape("dashes", centrode, CENTRODE, "instant centre and its path"), Shape("dots", centre, CENTRODE)]
     labels = [Shape("label", pivots[:, [i]], INK, text=name) for i, name in enumerate(knee.linkage.pivots)]
     plates = [carried(poses, body, ring_points(part.plate.outline.exterior)) for body, part in enumerate(knee.parts)]
     near = centre[np.abs(centre - pivots.mean()) < NEAR_M]
@@ -38,12 +38,17 @@ def scenes(knee: Knee, log: Log) -> list[Scene]:
     return [close, whole] if knee.file.limb else [close]
 
 
+def body_colours(knee: Knee) -> dict[int, str]:
+    """Return each body's colour, which is the same in every picture."""
+    linkage = knee.linkage
+    links = {body: _LINK_COLOURS[i % len(_LINK_COLOURS)] for i, body in enumerate(linkage.free)}
+    return {linkage.ground: GREY, linkage.output: COLOURS[0]} | links
+
+
 def body_shapes(knee: Knee, poses: Poses) -> list[Shape]:
     """Return the outlines of all bodies, in the thigh's frame."""
     linkage, shapes = knee.linkage, []
-    colours = {linkage.ground: GREY, linkage.output: COLOURS[0]}
-    colours |= {body: _LINK_COLOURS[i % len(_LINK_COLOURS)] for i, body in enumerate(linkage.free)}
-    for body, colour in colours.items():
+    for body, colour in body_colours(knee).items():
         for outline in knee.parts[body].outlines():
             points = carried(poses, body, ring_points(outline.exterior.simplify(1e-4)))
             shapes.append(Shape("polygon", points, colour, linkage.bodies[body]))

@@ -21,11 +21,25 @@ from .swing import swing_figures, swing_times
 
 # The phases in which the foot is flat on the ground, and those in which it must clear it.
 FOOT_FLAT, CLEARING = (0.15, 0.30), (0.72, 0.98)
+NOT_CARRIED = (
+    "On a device, walk gives only the knee's reference. The hip's motion and the ground's force are whatever your rig "
+    "applies, so they are not logged, and the loads are not those of walking unless it does."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class WalkTask(Task):
     walker: Walker
+
+    def on_device(self) -> Task:
+        return Task(
+            self.model,
+            self.trajectory,
+            self.duration_s,
+            self.cycle_s,
+            columns=lambda time: {"gait_cycle_pct": self.columns(time)["gait_cycle_pct"]},
+            warnings=(*self.warnings, NOT_CARRIED),
+        )
 
 
 class Walk(GaitScenario):

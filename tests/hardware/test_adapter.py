@@ -16,6 +16,7 @@ from limbtwin.hardware.transmission import Sensing
 from limbtwin.hardware.twin import Twin
 from limbtwin.hardware.wire import Decoder, Message, Type, encode
 from limbtwin.models import LimbtwinError, load
+from limbtwin.report import write_run
 from limbtwin.scenarios import run
 from limbtwin.sim.plant import PlantFault
 
@@ -31,6 +32,14 @@ def board_of(model, start=None):
 def plant_on(answer, model=KNEE):
     with answering(answer) as port, open_port(port, model, PERIOD) as plant:
         yield plant
+
+
+def test_a_walk_on_a_device_logs_no_ground_force_that_did_not_act(tmp_path):
+    with plant_on(board_of(KNEE).receive) as plant:
+        result = run("walk", controller="pid", overrides=PID | {"cycles": 0.3}, plant=plant)
+    write_run(result, tmp_path)
+    assert result.summary["status"] == "done" and "only the knee's reference" in result.summary["warnings"][0]
+    assert "gait_cycle_pct" in result.log and "ground_up_N" not in result.log
 
 
 class Spring:
