@@ -21,16 +21,18 @@ def knee(
     topology: Annotated[str, _option("four-bar|watt", "The kind of linkage.")] = "four-bar",
     method: Annotated[str, _option("search|precision", "A global search, or precision points.")] = "search",
     icr_height_mm: Annotated[
-        float | None, _option("MM", "Goal: the height of the instant centre (ICR) at extension.")
+        float | None, _option("MM", "Goal: how far the instant centre (ICR) is above the knee centre at extension.")
     ] = None,
     icr_behind_mm: Annotated[
-        float | None, _option("MM", "Goal: how far the ICR is behind the origin at extension.")
+        float | None, _option("MM", "Goal: how far the ICR is behind the knee centre at extension. Behind is stable.")
     ] = None,
-    drop_mm: Annotated[float | None, _option("MM", "Goal: the least toe clearance, as the rear pivot's drop.")] = None,
+    drop_mm: Annotated[
+        float | None, _option("MM", "Goal: the least drop of the thigh's rearmost pivot, an index of toe clearance.")
+    ] = None,
     drop_at_deg: Annotated[float, _option("DEG", "The flexion at which the drop is measured.")] = 65.0,
     link_mm: Annotated[str, _option("MIN,MAX", "The lengths allowed between two pivots of a body.")] = "10,450",
     envelope_mm: Annotated[
-        str, _option("XMIN,XMAX,YMIN,YMAX", "The box that holds the pivots at extension.")
+        str, _option("XMIN,XMAX,YMIN,YMAX", "The box for the pivots at extension, from the knee centre.")
     ] = "-350,350,-350,350",
     transmission_deg: Annotated[float, _option("DEG", "The least transmission angle; 45 means 45–135°.")] = 0.0,
     range_deg: Annotated[

@@ -1,27 +1,50 @@
 """The report of a knee's synthesis."""
 
+from typing import Any
+
 import numpy as np
 
 from ...design.synthesis.knee import KneeSynthesis
 from ...design.synthesis.knee.design import Design, path_mm
-from ..devices.knee import tour
+from ..devices.knee import body_colours, tour
 from ..page import Page, Section
-from ..plots import COLOURS, GREY, Plot, drawing
+from ..plots import Plot, drawing
 from ..run_report import animate
-from ..words import TextTable, figure_table, record_table
+from ..words import TextTable, cell, figure_table, label, record_table
 
-_FIGURES = ("rms_error_mm", "flexion_range_deg", "drive_pivot", "icr_height_mm", "icr_behind_mm", "drop_mm")
+_AXES = ("Ahead of knee centre (mm)", "Above knee centre (mm)")
 
 
 def knee_tables(found: KneeSynthesis) -> list[TextTable]:
     summary = found.summary
-    figures = {key: summary[key] for key in ("met", *_FIGURES, "tolerance_mm", "traced_point_mm") if key in summary}
-    pivots = [{"pivot": name, "x_mm": x, "y_mm": y} for name, (x, y) in summary["pivots_mm"].items()]
-    others = [
-        {"file": f"runner-up-{number}.toml"} | {key: other[key] for key in _FIGURES if key in other}
-        for number, other in enumerate(summary["runners_up"], 1)
-    ]
-    return [figure_table("Result", figures), record_table("Pivots", pivots), record_table("Runners-up", others)]
+    figures = {"all_that_was_asked_is_met": found.met} | _figures(found, summary)
+    if found.target:
+        figures["rms_error_allowed_mm"] = found.tolerance_mm
+    pivots = [{"pivot": name, "ahead_mm": x, "above_mm": y} for name, (x, y) in summary["pivots_mm"].items()]
+    return [figure_table("Result", figures), record_table("Pivots, from the knee centre", pivots), _runners_up(found)]
+
+
+def _figures(found: KneeSynthesis, design: dict[str, Any]) -> dict[str, Any]:
+    """Return a design's figures under the names that a reader sees. Goals alone have no error to show."""
+    names = {
+        "icr_height_mm": "icr_above_knee_centre_mm",
+        "icr_behind_mm": "icr_behind_knee_centre_mm",
+        "stable": "stable_at_extension",
+        "drop_mm": f"drop_at_{found.goals.drop_at_deg:g}°_mm",
+        "flexion_range_deg": "flexion_range_deg",
+        "drive_pivot": "drive_pivot",
+        "traced_point_mm": "traced_point_mm",
+        "rms_error_mm": found.target and "rms_error_mm",
+    }
+    return {name: design[key] for key, name in names.items() if name and key in design}
+
+
+def _runners_up(found: KneeSynthesis) -> TextTable:
+    """Return a column for each runner-up, so that its rows read as those of the result."""
+    others = [_figures(found, other) for other in found.summary["runners_up"]]
+    keys = dict.fromkeys(key for other in others for key in other)
+    header = ["File", *(f"runner-up-{number + 1}.toml" for number in range(len(others)))]
+    return TextTable("Runners-up", header, [[label(key), *(cell(other.get(key)) for other in others)] for key in keys])
 
 
 def knee_page(found: KneeSynthesis) -> Page:
@@ -29,7 +52,7 @@ def knee_page(found: KneeSynthesis) -> Page:
     plots = [_curves(found), _linkage("The linkage at extension", best)]
     sections = [
         Section("", [result, pivots], animation=animate(best.knee, tour(best.knee))),
-        Section("Target against result", [_points(found)] if found.target else [], plots),
+        Section("Target against result", [_points(found)], plots) if found.target else Section("Geometry", [], plots),
     ]
     if others:
         drawings = [_linkage(f"Runner-up {number}", design) for number, design in enumerate(others, 1)]
@@ -51,7 +74,7 @@ def _points(found: KneeSynthesis) -> TextTable:
 def _curves(found: KneeSynthesis) -> Plot:
     is_path = found.target is not None and found.target.is_path
     plot = Plot("Coupler path" if is_path else "Centrode", "In the shank's frame, over the whole range.")
-    with drawing(plot, "Forward (mm)", "Up (mm)") as axes:
+    with drawing(plot, *_AXES) as axes:
         for number, design in enumerate(found.designs):
             curve = path_mm(design.knee, np.linspace(*design.knee.range, 400), design.traced_mm)
             name, width = (f"Runner-up {number}", 0.7) if number else ("Result", 2.0)
@@ -65,11 +88,12 @@ def _curves(found: KneeSynthesis) -> Plot:
 
 def _linkage(title: str, design: Design) -> Plot:
     plot, file = Plot(title), design.knee.file
-    with drawing(plot, "Forward (mm)", "Up (mm)") as axes:
-        for name, body in file.bodies.items():
-            x, y = np.array([file.pivots_mm[pivot] for pivot in [*body.pivots, body.pivots[0]]]).T
-            colour = {"thigh": GREY, "shank": COLOURS[0]}.get(name)
-            axes.plot(x, y, "o-", color=colour or COLOURS[1], linewidth=4 if colour else 1.4, label=colour and name)
+    with drawing(plot, *_AXES) as axes:
+        for body, colour in body_colours(design.knee).items():
+            name = design.knee.linkage.bodies[body]
+            pivots = file.bodies[name].pivots
+            x, y = np.array([file.pivots_mm[pivot] for pivot in [*pivots, pivots[0]]]).T
+            axes.plot(x, y, "o-", color=colour, linewidth=3, label=name)
         for name, (x, y) in file.pivots_mm.items():
             axes.annotate(name, (x, y), xytext=(6, 4), textcoords="offset points")
         axes.set_aspect("equal", adjustable="datalim")

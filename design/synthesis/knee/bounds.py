@@ -51,7 +51,7 @@ class Bounds:
 
 @dataclass(frozen=True)
 class Goals:
-    """Merits of a knee. The instant centre is at extension, and measured from the origin of the drawing.
+    """Merits of a knee. The instant centre is at extension, and measured from the knee centre.
 
     Attributes:
         drop_mm: The least that the thigh's rearmost pivot sinks by `drop_at_deg`: Castro's index of toe clearance.

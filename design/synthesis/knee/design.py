@@ -10,6 +10,8 @@ from ....models.arrays import ComplexArray, FloatArray
 from ....models.document import FORMAT, Document
 from ....models.errors import LimbtwinError
 from ....models.knee import Knee
+from ....scenarios.walk.subject import Subject, fit
+from ...stability import knee_class
 from .target import Target
 from .topologies import Topology
 
@@ -29,6 +31,7 @@ class Design:
     Attributes:
         broken: The bounds and goals that it misses, the worst first.
         pressed: Those that it lies against.
+        stable: Whether it holds its wearer at extension.
         unease: How bulky and hard to drive it is, which decides between designs that fit alike.
     """
 
@@ -39,6 +42,7 @@ class Design:
     rms_error_mm: float
     broken: list[str]
     pressed: list[str]
+    stable: bool
     unease: float
 
 
@@ -83,6 +87,11 @@ def merits_mm(knee: Knee, drop_at_deg: float) -> dict[str, float]:
         rear = complex(*min(knee.file.pivots_mm[name] for name in knee.file.bodies["thigh"].pivots))
         merits["drop_mm"] = float((rear - path_mm(knee, np.array([at]), rear)[0]).imag)
     return merits
+
+
+def is_stable(knee: Knee) -> bool:
+    """Return whether the straight knee holds a normal wearer, as `analyze` judges it."""
+    return knee_class(knee, fit(knee, Subject())[1]) != "unstable"
 
 
 def matching_flexion(knee: Knee, target: Target, traced_mm: complex | None) -> FloatArray:

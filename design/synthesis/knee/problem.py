@@ -26,6 +26,8 @@ LEAST_SINE, LEAST_RATIO, MOST_RATIO = 0.006, 0.02, 30.0
 # Our choice: what the search prefers where the target leaves it free.
 EASY_SINE, EASY_RATIO, EASY_REACH_MM = 0.25, 0.5, 80.0
 EASY_END_RAD = math.radians(120)
+# Far enough behind the knee centre to be stable as built, and near enough to flex easily at toe-off.
+EASY_BEHIND_MM = 10.0
 GOAL_BAND_MM = 0.5
 
 
@@ -57,6 +59,16 @@ class Problem:
 
     def pivots(self, x: FloatArray) -> ComplexArray:
         return x[:, 0 : self.travel : 2] + 1j * x[:, 1 : self.travel : 2]
+
+    def named(self, x: FloatArray) -> FloatArray:
+        """Return the same designs, with their pivots in the order that the topology's names need."""
+        pivots = np.ascontiguousarray(self.topology.named(self.pivots(x)))
+        return np.hstack([pivots.view(float), x[:, self.travel :]])
+
+    @property
+    def prefers_stable(self) -> bool:
+        """Return whether there are goals, and nothing says how far behind the knee centre the ICR is to be."""
+        return bool(self.goals.wanted) and self.goals.icr_behind_mm is None and (self.is_path or not len(self.points))
 
     def traced(self, x: FloatArray) -> ComplexArray:
         return x[:, [self.travel + 1]] + 1j * x[:, [self.travel + 2]]
@@ -108,6 +120,9 @@ class Problem:
             (np.abs(pivots) / EASY_REACH_MM - 1) / 2,
         ]
         hard.append(end[:, None] - EASY_END_RAD if self.high is None else np.zeros((len(x), 0)))
+        if self.prefers_stable:
+            ahead = self._straight_centre(pivots).real / EASY_BEHIND_MM + 1
+            hard += [ahead, -ahead / 10]
         return Scores(places[:, :-3] - self.points, excess, np.hstack(hard), drive, end)
 
     def _inputs_at(self, pivots: ComplexArray, grid: FloatArray, flexion: FloatArray, wanted: FloatArray) -> FloatArray:
@@ -149,10 +164,13 @@ class Problem:
             excess["grashof"] = sides @ np.array([[1.0], [-1.0], [-1.0], [1.0]])
         return excess
 
+    def _straight_centre(self, pivots: ComplexArray) -> ComplexArray:
+        return self.topology.move(pivots, np.zeros((len(pivots), 1))).centre
+
     def _goal_excess(self, pivots: ComplexArray, at: Motion) -> dict[str, FloatArray]:
         if not self.goals.wanted:
             return {}
-        centre = self.topology.move(pivots, np.zeros((len(pivots), 1))).centre
+        centre = self._straight_centre(pivots)
         thigh = pivots[:, self.topology.columns(self.topology.bodies["thigh"])]
         rear = np.take_along_axis(thigh, thigh.real.argmin(axis=1)[:, None], axis=1)
         drop = (rear - at.turn[:, -1:] * rear - at.shift[:, -1:]).imag

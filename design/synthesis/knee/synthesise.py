@@ -19,7 +19,7 @@ from ....sim.progress import StagedProgress
 from ..budget import Budget, cut_short
 from ..result import Synthesis, flag
 from .bounds import Bounds, Goals
-from .design import WALKING_DEG, Design, build_knee, matching_flexion, merits_mm, path_mm
+from .design import WALKING_DEG, Design, build_knee, is_stable, matching_flexion, merits_mm, path_mm
 from .precision.rounds import precision_rounds
 from .problem import MARGIN, Problem
 from .search import DISTINCT_MM, FINEST_SAMPLES, rounds
@@ -31,8 +31,8 @@ METHODS: dict[str, Callable[[Problem, Budget], Iterable[FloatArray]]] = {
     "precision": precision_rounds,
 }
 GOALS_RANGE_DEG = (0.0, 110.0)
-# For each degree short of walking: more than any bulk.
-SHORT_UNEASE = 1e3
+# For each degree short of walking, and for an unstable knee where the goals leave the choice: more than any bulk.
+UNFIT_UNEASE = 1e3
 SEARCH_POINTS, KEPT = 16, 4
 # An error below the first ends a search. Of designs below the second, the handiest is best.
 SOLVED_MM, ALIKE_MM = 0.05, 1e-4
@@ -106,6 +106,8 @@ class KneeSynthesis(Synthesis):
 
     def _warnings(self) -> list[str]:
         warnings = []
+        if self.designs and not self.designs[0].stable:
+            warnings.append(self._instability())
         for best in self.models[:1]:
             if best.file.stops is None:
                 warnings.append("The model has no end stops: its branch has no room for them, or --like has none.")
@@ -115,6 +117,16 @@ class KneeSynthesis(Synthesis):
                 )
         return warnings + cut_short(self.ended_by)
 
+    def _instability(self) -> str:
+        ahead = -merits_mm(self.designs[0].knee, self.goals.drop_at_deg)["icr_behind_mm"]
+        mend = "Ask for --icr-behind-mm 10"
+        if self.target and not self.target.is_path:
+            mend = "Move the target so that it starts behind the knee centre (x below 0)"
+        return (
+            f"The knee is unstable at extension: its ICR is {ahead:.3g} mm ahead of the knee centre, so the wearer's "
+            f"weight bends it. {mend}."
+        )
+
     def _figures(self, design: Design) -> dict[str, Any]:
         file, traced = design.knee.file, design.traced_mm
         return {
@@ -122,6 +134,7 @@ class KneeSynthesis(Synthesis):
             "flexion_range_deg": file.flexion_range_deg,
             "drive_pivot": design.knee.machine.drive.pivot,
             **merits_mm(design.knee, self.goals.drop_at_deg),
+            "stable": design.stable,
             **({} if traced is None else {"traced_point_mm": [traced.real, traced.imag]}),
             "pivots_mm": file.pivots_mm,
             "point_flexion_deg": design.flexion_deg.tolist(),
@@ -165,7 +178,7 @@ def synthesise_knee(
         for number, population in enumerate(METHODS[method](problem, budget)):
             before = result.designs[:1]
             for x in population:
-                if design := _judge(problem, x[None], target, donor):
+                if design := _judge(problem, problem.named(x[None]), target, donor):
                     result = replace(result, designs=_distinct([*result.designs, design]))
             error = result.designs[0].rms_error_mm if result.designs else math.inf
             stale = stale + 1 if before and error >= 0.98 * before[0].rms_error_mm else 0
@@ -178,7 +191,9 @@ def synthesise_knee(
 def _pose(topology: str, target: Target | None, bounds: Bounds, goals: Goals) -> Problem:
     """Return the problem, with its range settled, or refuse one that contradicts itself."""
     if target is None and not goals.wanted:
-        raise LimbtwinError("there is nothing to aim for. Give --target FILE, or goals such as --icr-height-mm 150.")
+        raise LimbtwinError(
+            "there is nothing to aim for. Give --target FILE, or goals such as --icr-height-mm 180 --icr-behind-mm 10."
+        )
     if bounds.inactive_joints and topology != "watt":
         raise LimbtwinError("--inactive-joints needs a six-bar. Add --topology watt.")
     low, high = bounds.range_deg or GOALS_RANGE_DEG
@@ -238,9 +253,10 @@ def _judge(problem: Problem, x: FloatArray, target: Target | None, like: Knee) -
     pressed = [name for name in ranked if worst[name] > -2 * MARGIN and name != "order"]
     if problem.high is not None and "range_deg" in pressed and problem.bounds.range_deg is None:
         pressed.remove("range_deg")
-    error, unease = float(np.sqrt(np.mean(misses**2))), np.maximum(scores.unease, 0)
-    short = max(WALKING_DEG - knee.file.flexion_range_deg[1], 0) * SHORT_UNEASE
-    return Design(knee, traced, np.degrees(flexion), reached, error, broken, pressed, float((unease**2).sum()) + short)
+    error, stable = float(np.sqrt(np.mean(misses**2))), is_stable(knee)
+    unfit = max(WALKING_DEG - knee.file.flexion_range_deg[1], 0) + (problem.prefers_stable and not stable)
+    unease = float((np.maximum(scores.unease, 0) ** 2).sum()) + UNFIT_UNEASE * unfit
+    return Design(knee, traced, np.degrees(flexion), reached, error, broken, pressed, stable, unease)
 
 
 def _distinct(designs: list[Design]) -> list[Design]:

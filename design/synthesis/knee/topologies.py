@@ -40,6 +40,7 @@ class Topology:
     """`loop` is the four-bar on the shank, to which Grashof's condition applies.
 
     A search takes `seconds` by default. Even once it is solved it runs `least_rounds`, to find a handier design.
+    `named` reorders the pivots of each design, where the same linkage could be named in more than one way.
     """
 
     pivots: tuple[str, ...]
@@ -49,6 +50,7 @@ class Topology:
     input_is_flexion: bool
     seconds: float
     least_rounds: int
+    named: Callable[[ComplexArray], ComplexArray] = lambda pivots: pivots
 
     def columns(self, names: tuple[str, ...]) -> list[int]:
         return [self.pivots.index(name) for name in names]
@@ -80,6 +82,12 @@ def _four_bar(pivots: ComplexArray, flexion: FloatArray) -> Motion:
     return Motion(turn, at_a - turn * a, at_a - rear_rate * rear, np.ones_like(flexion), [clearance], rates, arms)
 
 
+def _rear_first(pivots: ComplexArray) -> ComplexArray:
+    """Make O2–A the link whose middle lies farther back at extension."""
+    o2, o4, a, b = pivots.real.T[:, :, None]
+    return np.where(o2 + a > o4 + b, pivots[:, [1, 0, 3, 2]], pivots)
+
+
 def _watt(pivots: ComplexArray, crank_angle: FloatArray) -> Motion:
     a, b, c, d, e, f, g = pivots.T[:, :, None]
     crank = np.exp(1j * crank_angle) * (b - a)
@@ -105,6 +113,7 @@ TOPOLOGIES = {
         input_is_flexion=True,
         seconds=15.0,
         least_rounds=2,
+        named=_rear_first,
     ),
     "watt": Topology(
         tuple("ABCDEFG"),

@@ -64,6 +64,40 @@ def test_goals_alone_give_castros_merits_within_the_bounds():
         assert 25 <= np.linalg.norm(np.subtract(pivots[first], pivots[second])) <= 70
 
 
+def test_a_free_offset_gives_a_stable_knee(limbtwin):
+    done = limbtwin("synth", "knee", "--icr-height-mm", "150", "--time-s", "600", "--out", "out")
+    assert done.status == 0
+    assert "unstable" not in done.out + done.err
+    assert "RMS" not in done.out
+    assert "ICR behind knee centre" in done.out
+    assert crossing(load("out/model.toml").file.pivots_mm) == pytest.approx([-10, 150], abs=2)
+
+
+def test_an_unstable_knee_is_warned_of():
+    summary = synthesise_knee(goals=Goals(150, -30), time_s=600).summary
+    assert summary["met"]
+    assert not summary["stable"]
+    assert "unstable at extension" in summary["warnings"][0]
+    assert "--icr-behind-mm" in summary["warnings"][0]
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_the_rear_link_is_behind_and_the_drive_keeps_its_transmission_angle(seed):
+    bounds = Bounds((30, 80), transmission_deg=25, range_deg=(0, 70))
+    found = synthesise_knee(goals=Goals(180, 10), bounds=bounds, seed=seed, time_s=600)
+    assert found.met
+    assert len(found.models) > 1
+    for knee in found.models:
+        bodies = {name: body.pivots for name, body in knee.file.bodies.items()}
+        at = {name: complex(*place) for name, place in knee.file.pivots_mm.items()}
+        assert (list(bodies["rear"]), list(bodies["front"])) == (["O2", "A"], ["O4", "B"])
+        assert (at["O2"] + at["A"]).real < (at["O4"] + at["B"]).real
+        loop, poses = ["O2", "A", "B", "O4"], knee.branch.poses(np.radians(np.linspace(0, 70, 50)))
+        path = [poses.position(knee.linkage.members[name][0], knee.linkage.pivots[name]) for name in loop]
+        first, opposite, last = (path[(loop.index(knee.machine.drive.pivot) + step) % 4] for step in (1, 2, 3))
+        assert np.abs(np.sin(np.angle((first - opposite) / (last - opposite)))).min() >= np.sin(np.radians(25))
+
+
 def test_ctrl_c_keeps_the_nearest_design_and_names_its_bound(tmp_path):
     (tmp_path / "target.csv").write_text(THESIS)
     calls = iter(range(6))
