@@ -16,6 +16,7 @@ from ...models.files import decode, file_stem
 from ...models.knee import Knee
 from ...models.knee.file import KneeFile
 from ...models.schema import Name, Pair, Table, validate
+from .messages import parse
 from .sketch import sketch
 
 
@@ -28,53 +29,45 @@ class Edit(Table):
     name: Name | None = None
 
 
-def register(app: web.Application) -> None:
-    """Add the routes. Their work is done in threads, so that the bench's STOP never waits for it."""
-    for name, handler in {"knees": _list, "sketch": _sketch, "open": _open, "save": _save}.items():
-        app.router.add_post(f"/design/{name}", handler)
+class DesignView:
+    """It adds the knees that are opened or saved to `models`. Its work is done in threads, so STOP never waits."""
 
+    def __init__(self, models: dict[str, Model]) -> None:
+        self._models = models
 
-async def _list(request: web.Request) -> web.Response:
-    knees = [
-        {
-            "model": name,
-            "pivots": list(knee.file.pivots_mm.items()),
-            "bodies": [[body, table.pivots] for body, table in knee.file.bodies.items()],
-            "drive": knee.file.drive and knee.file.drive.pivot,
-        }
-        for name, knee in _knees(request.app["models"]).items()
-    ]
-    return web.json_response({"knees": knees})
+    def register(self, app: web.Application) -> None:
+        routes = {"knees": self._list, "sketch": self._sketch, "open": self._open, "save": self._save}
+        for name, handler in routes.items():
+            app.router.add_post(f"/design/{name}", handler)
 
+    async def _list(self, request: web.Request) -> web.Response:
+        knees = [
+            {
+                "model": name,
+                "pivots": list(knee.file.pivots_mm.items()),
+                "bodies": [[body, table.pivots] for body, table in knee.file.bodies.items()],
+                "drive": knee.file.drive and knee.file.drive.pivot,
+            }
+            for name, knee in _knees(self._models).items()
+        ]
+        return web.json_response({"knees": knees})
 
-async def _sketch(request: web.Request) -> web.Response:
-    document = _edited(request.app["models"], await _edit(request))
-    return web.json_response(await asyncio.to_thread(sketch, document))
+    async def _sketch(self, request: web.Request) -> web.Response:
+        document = _edited(self._models, parse(Edit, await request.read(), "The design"))
+        return web.json_response(await asyncio.to_thread(sketch, document))
 
+    async def _open(self, request: web.Request) -> web.Response:
+        knee = await asyncio.to_thread(_uploaded, await request.read(), request.query.get("name", "the file"))
+        return web.json_response({"model": _keep(self._models, knee)})
 
-async def _open(request: web.Request) -> web.Response:
-    knee = await asyncio.to_thread(_uploaded, await request.read(), request.query.get("name", "the file"))
-    return web.json_response({"model": _keep(request.app["models"], knee)})
-
-
-async def _save(request: web.Request) -> web.Response:
-    edit = await _edit(request)
-    name = edit.name or edit.model
-    document = _edited(request.app["models"], edit)
-    document = document.updated({"name": name, "description": f"Changed in the panel from {edit.model}"})
-    knee = await asyncio.to_thread(_runnable, replace(document, source=name))
-    kept = _keep(request.app["models"], knee)
-    return web.json_response({"model": kept, "file": f"{file_stem(name)}.toml", "text": document.to_toml()})
-
-
-async def _edit(request: web.Request) -> Edit:
-    try:
-        body = await request.json()
-    except (ValueError, RecursionError):
-        body = None
-    if not isinstance(body, dict):
-        raise LimbtwinError("the request is not a JSON object. Reload the page.")
-    return validate(Edit, body, "The design")
+    async def _save(self, request: web.Request) -> web.Response:
+        edit = parse(Edit, await request.read(), "The design")
+        name = edit.name or edit.model
+        document = _edited(self._models, edit)
+        document = document.updated({"name": name, "description": f"Changed in the panel from {edit.model}"})
+        knee = await asyncio.to_thread(_runnable, replace(document, source=name))
+        kept = _keep(self._models, knee)
+        return web.json_response({"model": kept, "file": f"{file_stem(name)}.toml", "text": document.to_toml()})
 
 
 def _knees(models: Mapping[str, Model]) -> dict[str, Knee]:

@@ -1,10 +1,11 @@
 """The panel's web server. It can move a motor, so it listens on loopback only and guards every request."""
 
 import asyncio
+import gc
 import secrets
 import signal
 import socket
-import warnings
+import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -15,12 +16,13 @@ from aiohttp.typedefs import Handler, Middleware
 from ...models.device import Model
 from ...models.errors import LimbtwinError
 from ...models.loader import builtin_models, load
-from . import bench, design
+from .bench.routes import BenchView
+from .design import DesignView
 
 LOOPBACK = "127.0.0.1"
 STATIC = Path(__file__).parent / "static"
 MOST_UPLOAD_MB = 64
-SHUTDOWN_S = 2.0
+SHUTDOWN_S, SWITCH_S = 2.0, 0.001
 # Stated here because Windows' registry may call a script plain text, which browsers refuse to run.
 TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 HEADERS = {
@@ -32,28 +34,24 @@ HEADERS = {
 }
 
 
-def build_app(
-    port: int, token: str, model: Model | None = None, controllers: Sequence[str] = (), ports: Sequence[str] = ()
+def _build_app(
+    port: int, token: str, model: Model, controllers: Sequence[str], ports: Sequence[str]
 ) -> web.Application:
     """Return the panel. `model` comes first in its list; the browser may choose only these controllers and ports."""
     app = web.Application(middlewares=[_guard(port, token), _bad_input], client_max_size=MOST_UPLOAD_MB * 2**20)
-    models = {name: load(name) for name in builtin_models()}
-    if model is not None:
-        models = {model.name: model} | {name: each for name, each in models.items() if name != model.name}
-    with warnings.catch_warnings(action="ignore", category=web.NotAppKeyWarning):
-        app.update(models=models, controllers=list(controllers), ports=list(ports))
+    models = {model.name: model} | {name: load(name) for name in builtin_models() if name != model.name}
     app.router.add_get("/", _file(STATIC / "index.html"))
     for path in STATIC.iterdir():
         if path.suffix in TYPES:
             app.router.add_get(f"/static/{path.name}", _file(path))
     app.on_response_prepare.append(_add_headers)
-    design.register(app)
-    bench.register(app)
+    DesignView(models).register(app)
+    BenchView(models, controllers, ports).register(app)
     return app
 
 
 def serve(
-    model: Model | None, port: int, controllers: Sequence[str], ports: Sequence[str], ready: Callable[[str], None]
+    model: Model, port: int, controllers: Sequence[str], ports: Sequence[str], ready: Callable[[str], None]
 ) -> None:
     """Serve until Ctrl-C or SIGTERM. `ready` gets the address with its token. Port 0 is any free one."""
     try:
@@ -62,7 +60,10 @@ def serve(
         raise LimbtwinError(f"cannot listen on port {port} ({error.strerror}). Leave out --http-port.") from None
     with listener:
         port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
-        app = build_app(port, token, model, controllers, ports)
+        app = _build_app(port, token, model, controllers, ports)
+        # The event loop passes on STOP and the heartbeat, so it must wait neither for a thread nor for a long sweep.
+        sys.setswitchinterval(SWITCH_S)
+        gc.freeze()
         asyncio.run(_until_stopped(app, listener, lambda: ready(f"http://{LOOPBACK}:{port}/?token={token}")))
 
 

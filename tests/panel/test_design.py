@@ -2,24 +2,11 @@ import numpy as np
 import pytest
 import tomlkit
 from knees import HINGE
-from panel import browser_page, served_panel
+from panel import choose_on_bench
 
 from limbtwin import scenarios
 from limbtwin.models import load
 from limbtwin.report.panel.sketch import sketch
-
-
-@pytest.fixture(scope="module")
-def opened():
-    with served_panel() as address, browser_page(address) as page:
-        yield page
-
-
-@pytest.fixture
-def page(opened):
-    opened.reload()
-    settle(opened)
-    return opened
 
 
 def settle(page):
@@ -80,13 +67,17 @@ def test_a_geometry_that_fails_shows_its_reason_and_no_stale_figures(page):
     assert page.is_disabled("#design-save")
 
 
-def test_a_hostile_name_stays_text(page, tmp_path):
+def test_an_opened_files_names_stay_text_in_both_views(page, tmp_path):
     name = "<img src=x onerror=alert(1)>"
     bodies = {body: table | {"pivots": [name]} for body, table in HINGE["bodies"].items()}
     model = HINGE | {"name": name, "pivots_mm": {name: [0, 0]}, "bodies": bodies, "drive": {"pivot": name}}
     (tmp_path / "knee.toml").write_text(tomlkit.dumps(model))
-    page.set_input_files("#design-file", tmp_path / "knee.toml")
+    with page.expect_file_chooser() as chooser:
+        page.get_by_text("Open a file…").press("Enter")
+    chooser.value.set_files(tmp_path / "knee.toml")
     page.get_by_label(f"{name} up").wait_for()
     assert shown_icr(page) == [0, 0]
     assert page.input_value("#design-model") == page.text_content(".pivot text") == name
-    assert page.locator("#design img").count() == 0
+    choose_on_bench(page, {"model": name})
+    page.wait_for_selector(f"#bench-picture text:text-is('{name}')", state="attached")
+    assert page.locator("img").count() == 0

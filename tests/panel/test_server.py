@@ -6,16 +6,10 @@ from urllib.parse import urlsplit
 import pytest
 import tomlkit
 from knees import HINGE
-from panel import served_panel
-
-
-@pytest.fixture(scope="module")
-def address():
-    with served_panel() as printed:
-        yield urlsplit(printed)
 
 
 def send(address, path, body=None, token=True, **headers):
+    address = urlsplit(address)
     connection = HTTPConnection(address.netloc, timeout=20)
     connection.request("GET" if body is None else "POST", f"{path}?{address.query}" if token else path, body, headers)
     response = connection.getresponse()
@@ -24,13 +18,15 @@ def send(address, path, body=None, token=True, **headers):
     return response, text
 
 
-@pytest.mark.parametrize(("path", "body"), [("/", None), ("/static/design.js", None), ("/design/knees", "{}")])
+@pytest.mark.parametrize(
+    ("path", "body"), [("/", None), ("/static/design.js", None), ("/design/knees", "{}"), ("/bench/choices", "{}")]
+)
 def test_every_route_needs_the_token_our_host_and_our_origin(address, path, body):
     assert send(address, path, body)[0].status == 200
-    assert send(address, path, body, Origin=f"http://{address.netloc}")[0].status == 200
+    assert send(address, path, body, Origin=f"http://{urlsplit(address).netloc}")[0].status == 200
     for query in ("", "?token=wrong", "?token=%C3%A9"):
         assert send(address, path + query, body, token=False)[0].status == 403
-    assert send(address, path, body, Host=f"other.invalid:{address.port}")[0].status == 403
+    assert send(address, path, body, Host=f"other.invalid:{urlsplit(address).port}")[0].status == 403
     for origin in ("http://other.invalid", "http://127.0.0.1:1", "null"):
         assert send(address, path, body, Origin=origin)[0].status == 403
 
@@ -59,3 +55,8 @@ def test_no_path_is_taken_from_the_browser(address, tmp_path):
 def test_bad_input_gets_a_message(address, route, body):
     response, text = send(address, f"/design/{route}", body)
     assert response.status == 400 and json.loads(text)["message"]
+
+
+def test_a_controller_that_does_not_load_is_refused_at_the_start(limbtwin):
+    finished = limbtwin("panel", "--controller", "missing.py:Mine")
+    assert finished.status == 2 and "missing.py" in finished.err

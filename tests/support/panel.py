@@ -38,3 +38,19 @@ def browser_page(address):
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.goto(address)
         yield page
+
+
+def choose_on_bench(page, choices):
+    """Open the bench view, and fill in its form by each field's key."""
+    page.click("#bench-tab")
+    for key, value in choices.items():
+        field = page.locator(f"#bench-{key.replace('.', '-')}")
+        if field.evaluate("node => node.tagName") == "SELECT":
+            field.select_option(str(value))
+        else:
+            field.fill(str(value))
+
+
+def outcome(page):
+    """Wait for work that has started to end, and return the status line."""
+    return page.wait_for_selector("#status:not([data-state=busy], [data-state=ready])", timeout=60_000).inner_text()

@@ -1,169 +1,125 @@
-// The bench view: the form, the buttons, and the socket through which the page holds the device.
-import { el, post } from "./common.js";
-import { live } from "./bench_live.js";
+// The bench view's buttons and results, and the STOP button and status line that both views share.
 
-document.head.append(el("link", { rel: "stylesheet", href: new URL("bench.css", import.meta.url).pathname }));
+import { Form } from "./bench_form.js";
+import { LiveView } from "./bench_live.js";
+import { el } from "./common.js";
 
-const GAINS = { kp: "kp (N·m/rad)", ki: "ki (N·m/(rad·s))", kd: "kd (N·m·s/rad)" };
-const NUMBERS = { cycles: "Cycles", stride_s: "Stride time (s)", speed_rad_s: "Peak speed (rad/s)" };
-const inputs = {}, rows = {};
-let offer, socket, busy = false, holding = false;
+const DOWNLOADS = { "log.csv": "log", "report.html": "report", "summary.json": "summary" };
+const [section, stopButton, status] = ["bench", "stop", "status"].map((id) => document.getElementById(id));
+const link = new Worker("/static/bench_link.js");
+// One of "closed", "free", "running", "holding" (after a jog or a return) and "taken" (by another tab).
+let state = "closed", loaded = false, jogged = false;
 
-function field(name, label, input) {
-  input.id = `bench-${name}`;
-  inputs[name] = input;
-  return (rows[name] = el("div", { class: "bench-field" }, el("label", { for: input.id }, label), input));
-}
-const choice = (name, label) => field(name, label, el("select", {}));
-const button = (name, text, onclick) => el("button", { id: `bench-${name}`, type: "button", onclick }, text);
-
-const form = el("fieldset", { class: "bench-form", "aria-label": "What to run", onchange: (event) => arrange(event.target) },
-  choice("model", "Device"), choice("port", "Run on"), choice("scenario", "Scenario"), choice("movement", "Exercise"),
-  choice("gait", "Gait"), field("file", "Gait file", el("input", { type: "file", onchange: upload })),
-  ...Object.entries(NUMBERS).map(([name, label]) =>
-    field(name, label, el("input", { type: "number", min: "0", step: "any", placeholder: "default" }))),
-  choice("controller", "Controller"),
-  ...Object.entries(GAINS).map(([name, label]) => field(name, label, el("input", { type: "text" }))));
+const view = new LiveView(), form = new Form(choose, (message) => say(message, "failed"));
 const jog = el("fieldset", { class: "bench-jog" });
-const actions = [["run", "Run"], ["home", "Return to start"], ["tune", "Tune"]].map(
-  ([name, text]) => button(name, text, () => start(name)));
-const status = el("p", { id: "bench-status", role: "status" }, "Connecting…");
-const results = el("div", { id: "bench-results" });
-const downloads = el("div", { id: "bench-downloads" });
-const view = live();
-const section = document.getElementById("bench");
-section.append(el("div", { class: "bench-layout" },
-  el("div", {}, button("stop", "STOP (Esc)", stop), el("div", { class: "bench-actions" }, ...actions), form, jog),
-  el("div", {}, status, downloads, view.node, results)));
+const actions = [["run", "Run"], ["home", "Return to start"], ["tune", "Tune"]].map(([name, words]) =>
+  el("button", { id: `bench-${name}`, type: "button", onclick: () => start(name) }, words));
+const [downloads, results] = ["downloads", "results"].map((name) => el("div", { id: `bench-${name}` }));
 
-const device = () => offer.devices.find((each) => each.name === inputs.model.value);
+section.append(
+  el("div", { class: "card" }, el("div", { class: "bench-actions" }, actions), form.node, jog),
+  el("div", {}, downloads, view.node, results),
+);
+enter("closed");
 
-function say(text, state = "") {
-  if (status.textContent !== text) status.textContent = text;
-  status.dataset.state = state;
+const handlers = {
+  ping: () => link.postMessage({ type: "pong" }),
+  free: () => (enter("free"), say("Ready.", "ready")),
+  taken: () => (enter("taken"), say("Another tab holds the device. STOP works from here too.", "busy")),
+  closed: () => (enter("closed"), say("The connection to the panel is lost, which stops a run. Reload the page.", "failed")),
+  started({ holding }) {
+    // Run is about to be disabled. The focus then stays on STOP, so that a second press cannot start the motor again.
+    if (actions.includes(document.activeElement)) stopButton.focus();
+    enter(holding ? "holding" : "running");
+    say("Preparing", "busy");
+    for (const node of [results, downloads]) node.replaceChildren();
+    view.clear();
+  },
+  news({ stage, samples }) {
+    say(stage, "busy");
+    view.add(samples);
+    if (!jogged) follow();
+  },
+  refused({ message }) {
+    if (state === "free") say(message, "failed");
+    else results.replaceChildren(el("p", { class: "problem", role: "alert" }, sentence(message)));
+  },
+  ended({ status: outcome, message, notes, tables, gains, files }) {
+    enter("free");
+    say({ stopped: "Stopped. ", failed: "Failed. ", done: "" }[outcome] + sentence(message), outcome);
+    downloads.replaceChildren(...Object.entries(files ? DOWNLOADS : {}).map(([name, words]) =>
+      el("a", { href: `/bench/files/${name}`, download: name }, `Download the ${words}`)));
+    results.replaceChildren(...notes.map((note) => el("p", {}, note)), ...tables.map(table));
+    if (gains) form.takeGains(gains);
+    follow();
+  },
+};
+
+link.onmessage = ({ data }) => handlers[data.type](data);
+stopButton.addEventListener("click", stop);
+addEventListener("keydown", (event) => event.key === "Escape" && stop(), true);
+addEventListener("pagehide", () => link.postMessage({ type: "leave" }));
+addEventListener("resize", () => view.draw());
+section.addEventListener("shown", shown);
+if (!section.hidden) shown();
+
+function shown() {
+  view.draw();
+  if (state === "running" || state === "holding") return;
+  form.refresh().then(() => ((loaded = true), enter(state)), (error) => say(error.message, "failed"));
 }
 
-function fill(select, entries) {
-  const kept = select.value, pairs = entries.map((each) => (Array.isArray(each) ? each : [each, each]));
-  if (JSON.stringify(pairs) === select.dataset.pairs) return;
-  select.dataset.pairs = JSON.stringify(pairs);
-  select.replaceChildren(...pairs.map(([value, text]) => el("option", { value }, text)));
-  if (pairs.some(([value]) => value === kept)) select.value = kept;
+function sentence(words) {
+  return words.replace(/^(the|a|an|another|there|no|at|every) /, (word) => word[0].toUpperCase() + word.slice(1));
 }
 
-async function refresh() {
-  const first = !offer;
-  offer = await post("/bench/choices", {});
-  fill(inputs.model, offer.devices.map((each) => each.name));
-  fill(inputs.port, [["", "Simulation"], ...offer.ports]);
-  fill(inputs.gait, offer.gaits);
-  fill(inputs.movement, offer.movements);
-  fill(inputs.controller, offer.controllers.map((name, index) => [String(index), name]));
-  arrange(first ? inputs.model : null);
+function say(words, kind) {
+  if (status.textContent !== sentence(words)) status.textContent = sentence(words);
+  status.dataset.state = kind;
 }
 
-// Shows only the fields that the device, scenario and controller take.
-function arrange(changed) {
-  const { scenarios, controller, axes } = device(), passive = controller === null;
-  if (changed === inputs.model) {
-    fill(inputs.scenario, scenarios);
-    inputs.controller.value = String(controller ?? 0);
-    jog.replaceChildren(el("legend", {}, "Jog"), ...axes.map(slider));
-    view.choose(device());
-  }
-  // Gains that suit the simulation's rate may be unstable at a port's.
-  if (changed === inputs.model || changed === inputs.port) for (const name in GAINS) inputs[name].value = "";
-  const taken = offer.fields[inputs.scenario.value] ?? [];
-  for (const name of ["movement", "gait", ...Object.keys(NUMBERS)]) rows[name].hidden = !taken.includes(name);
-  rows.file.hidden = rows.gait.hidden;
-  rows.controller.hidden = rows.port.hidden = jog.hidden = actions[1].hidden = actions[2].hidden = passive;
-  const name = offer.controllers[inputs.controller.value];
-  for (const gain in GAINS) rows[gain].hidden = passive || !(name === "pid" || name.includes(":"));
+function enter(next) {
+  state = next;
+  form.node.disabled = !loaded || state !== "free";
+  for (const each of [jog, ...actions]) each.disabled = !loaded || !["free", "holding"].includes(state);
+}
+
+function start(type) {
+  jogged = type === "jog";
+  const pose_deg = [...jog.querySelectorAll("input")].map((input) => input.valueAsNumber);
+  link.postMessage({ type, order: { ...form.order(), pose_deg } });
+}
+
+function stop() {
+  link.postMessage({ type: "stop" });
+}
+
+function choose(device) {
+  jog.replaceChildren(el("legend", {}, "Jog"), ...device.axes.map(slider));
+  jog.hidden = actions[1].hidden = actions[2].hidden = device.controller === null;
+  for (const node of [results, downloads]) node.replaceChildren();
+  view.choose(device);
+  follow();
 }
 
 function slider({ name, range: [low, high] }) {
-  const value = String(Math.min(Math.max(0, low), high)), shown = el("output", {}, `${value}°`);
+  const shown = el("output", { "aria-live": "off" });
   const input = el("input", {
-    type: "range", min: String(low), max: String(high), step: "1", value, "aria-label": `Jog ${name}`,
-    oninput: () => (shown.textContent = `${input.value}°`), onchange: () => start("jog"),
+    type: "range", min: Math.ceil(low), max: Math.floor(high), "aria-label": `Jog ${name}`,
+    oninput: () => ((jogged = true), (shown.textContent = `${input.value}°`)), onchange: () => start("jog"),
   });
   return el("label", { class: "bench-slider" }, name, input, shown);
 }
 
-async function upload() {
-  const [file] = inputs.file.files;
-  if (!file) return;
-  try {
-    const content = btoa(Array.from(new Uint8Array(await file.arrayBuffer()), (byte) => String.fromCharCode(byte)).join(""));
-    const { name } = await post("/bench/gait", { name: file.name, content });
-    await refresh();
-    inputs.gait.value = name;
-  } catch (error) {
-    say(error.message, "failed");
-  }
+// The sliders follow the device, so that a jog starts from where it is, and leaves the other axes there.
+function follow() {
+  jog.querySelectorAll("input").forEach((input, axis) => {
+    input.value = Math.round(view.pose[axis]);
+    input.nextSibling.textContent = `${input.value}°`;
+  });
 }
 
-function order() {
-  const given = (name) => !rows[name].hidden && inputs[name].value.trim() !== "", made = { gains: {} };
-  for (const name of ["model", "scenario", "port", "gait", "movement"].filter(given)) made[name] = inputs[name].value;
-  for (const name of ["controller", ...Object.keys(NUMBERS)].filter(given)) made[name] = Number(inputs[name].value);
-  for (const name of Object.keys(GAINS).filter(given)) made.gains[name] = inputs[name].value.trim().split(/\s+/).map(Number);
-  made.pose_deg = [...jog.querySelectorAll("input")].map((input) => Number(input.value));
-  return made;
+function table({ title, header, rows }) {
+  const cells = (tag, row) => el("tr", {}, row.map((words) => el(tag, {}, words)));
+  return el("table", {}, el("caption", {}, title), cells("th", header), rows.map((row) => cells("td", row)));
 }
-
-function send(message) {
-  if (socket.readyState === WebSocket.OPEN) socket.send(JSON.stringify(message));
-}
-function start(type) { send({ type, order: order() }); }
-function stop() { send({ type: "stop" }); }
-
-function setBusy(now, held = false) {
-  [busy, holding] = [now, held];
-  form.disabled = busy;
-  for (const each of [jog, ...actions]) each.disabled = busy && !holding;
-}
-
-function table({ title, header, rows: cells }) {
-  return el("table", {}, el("caption", {}, title), el("tr", {}, ...header.map((text) => el("th", {}, text))),
-    ...cells.map((row) => el("tr", {}, ...row.map((text) => el("td", {}, text)))));
-}
-
-const handlers = {
-  // Answered here and not on a timer, which a tab in the background would slow.
-  ping({ stage, samples }) {
-    send({ type: "pong" });
-    say(stage, "busy");
-    view.add(samples);
-  },
-  started(message) {
-    setBusy(true, message.holding);
-    results.replaceChildren();
-    downloads.replaceChildren();
-    view.clear();
-  },
-  refused: ({ message }) => (busy ? results.replaceChildren(el("p", { role: "alert" }, message)) : say(message, "failed")),
-  ended({ status: state, message, notes, tables, gains, files }) {
-    setBusy(false);
-    say(state === "stopped" ? `Stopped. ${message}` : message, state);
-    const links = Object.entries(files ? { "log.csv": "log", "report.html": "report", "summary.json": "summary" } : {})
-      .map(([name, text]) => el("a", { href: `/bench/files/${name}`, download: name }, `Download the ${text}`));
-    downloads.replaceChildren(...links);
-    results.replaceChildren(...notes.map((note) => el("p", {}, note)), ...tables.map(table));
-    if (!gains) return;
-    for (const name in GAINS) inputs[name].value = gains[name].map((gain) => Number(gain.toPrecision(5))).join(" ");
-    inputs.controller.value = String(offer.controllers.indexOf("pid"));
-    arrange();
-  },
-};
-
-setBusy(true);
-await refresh();
-socket = new WebSocket(`ws://${location.host}/bench/socket`);
-socket.onopen = () => { setBusy(false); say("Ready.", "ready"); };
-socket.onmessage = ({ data }) => { const message = JSON.parse(data); handlers[message.type](message); };
-socket.onclose = () => { setBusy(true); say("The connection is lost, which stops a run. Reload the page.", "failed"); };
-addEventListener("keydown", (event) => event.key === "Escape" && stop(), true);
-addEventListener("pagehide", () => socket.close());
-// Models that the design view saved, and ports that were plugged in, appear when the view is next shown.
-new IntersectionObserver(([seen]) => seen.isIntersecting && !busy && refresh()).observe(section);

@@ -1,5 +1,7 @@
 // The bench view's live plots and moving picture.
-import { el, plot, post, svg } from "./common.js";
+
+import { el, post, svg } from "./common.js";
+import { plot } from "./plot.js";
 
 const WINDOW_S = 6, REDRAW_MS = 100;
 
@@ -15,64 +17,63 @@ function figure({ title, shapes, bar, bar_mm }) {
       svg("path", { class: "line", d: `M30 975h${bar}`, color: "#1d2430" }), svg("text", { x: "30", y: "955" }, `${bar_mm} mm`)));
 }
 
-export function live() {
-  const [angles, efforts, loads] = ["angles", "efforts", "loads"].map((name) => el("div", { id: `bench-${name}` }));
-  const picture = el("div", { id: "bench-picture" });
-  let device, samples = [], pose, due = false, drawing = false;
+export class LiveView {
+  #plots = el("div", { id: "bench-plots" });
+  #picture = el("div", { id: "bench-picture" });
+  #device; #samples = []; #due = false; #asking = false; #pictured;
+  node = el("div", { class: "bench-live card" }, this.#plots, this.#picture);
+  /** The axes' angles in degrees, as last seen. */
+  pose;
 
-  async function drawPicture() {
-    if (drawing) return;
-    drawing = true;
-    const asked = pose;
-    try {
-      picture.replaceChildren(...(await post("/bench/picture", { model: device.name, pose_deg: asked })).map(figure));
-    } catch (error) {
-      picture.replaceChildren(el("p", {}, error.message));
+  choose(device) {
+    [this.#device, this.#samples] = [device, []];
+    this.pose = device.axes.map(({ range: [low, high] }) => Math.min(Math.max(0, low), high));
+    this.draw();
+  }
+
+  clear() {
+    this.#samples = [];
+  }
+
+  add(more) {
+    if (!more.length) return;
+    for (const sample of more) {
+      // The clock starts anew with each trial, and after the move to the start.
+      if (sample.time <= this.#samples.at(-1)?.time) this.clear();
+      this.#samples.push(sample);
     }
-    drawing = false;
-    if (asked !== pose && !due) drawPicture();
+    const last = more.at(-1);
+    this.#samples = this.#samples.filter((sample) => sample.time >= last.time - WINDOW_S);
+    this.pose = last.angle ?? this.pose;
+    // A tab in the background gets no frames, and so draws nothing.
+    if (!this.#due) setTimeout(() => requestAnimationFrame(() => this.draw()), REDRAW_MS);
+    this.#due = true;
   }
 
-  function drawPlot(container, yLabel, keys, first = 0) {
-    const lines = {};
-    for (const [key, names] of Object.entries(keys)) {
-      if (samples.length < 2 || !samples.every((sample) => sample[key])) continue;
-      names.forEach((name, i) => (lines[name] = samples.map((sample) => sample[key][first + i])));
-    }
-    if (Object.keys(lines).length) plot(container, { x: samples.map((sample) => sample.time), lines, xLabel: "Time (s)", yLabel });
-    else container.replaceChildren();
+  draw() {
+    this.#due = false;
+    if (!this.#device || !this.#plots.clientWidth) return;
+    const samples = this.#samples, names = this.#device.axes.map((axis) => axis.name);
+    const line = (key, index) => samples.map((sample) => sample[key]?.[index]);
+    const charts = [
+      ...names.map((name, axis) => ["Angle (°)", [[name, line("angle", axis)], ["reference", line("reference", axis)]]]),
+      ["Torque asked (N·m)", names.map((name, axis) => [name, line("effort", axis)])],
+      ["Load (N)", [["load", line("load", 0)]]],
+    ].map(([yLabel, lines]) => [yLabel, lines.filter(([, values]) => !samples.length || values.some(Number.isFinite))])
+      .filter(([yLabel, lines]) => lines.length && (samples.length || yLabel !== "Load (N)"));
+    const height = Math.max(130, Math.min(200, Math.floor((innerHeight - 150) / charts.length)));
+    const frame = { x: samples.map((sample) => sample.time), xLabel: "Time (s)", width: this.#plots.clientWidth, height };
+    this.#plots.replaceChildren(...charts.map(([yLabel, lines]) => plot({ ...frame, yLabel, lines: Object.fromEntries(lines) })));
+    this.#drawPicture();
   }
 
-  function draw() {
-    due = false;
-    const names = device.axes.map((axis) => axis.name);
-    names.forEach((name, axis) => drawPlot(angles.children[axis], "Angle (°)", { angle: [name], reference: ["reference"] }, axis));
-    drawPlot(efforts, "Torque asked (N·m)", { effort: names });
-    drawPlot(loads, "Load (N)", { load: ["load"] });
-    drawPicture();
+  async #drawPicture() {
+    const request = { model: this.#device.name, pose_deg: this.pose }, key = JSON.stringify(request);
+    if (this.#asking || key === this.#pictured) return;
+    [this.#asking, this.#pictured] = [true, key];
+    const figures = await post("/bench/picture", request).then((views) => views.map(figure), (error) => [el("p", {}, error.message)]);
+    this.#picture.replaceChildren(...figures);
+    this.#asking = false;
+    if (!this.#due) this.#drawPicture();
   }
-
-  return {
-    node: el("div", { class: "bench-live" }, el("div", {}, angles, efforts, loads), picture),
-    choose(chosen) {
-      [device, samples] = [chosen, []];
-      angles.replaceChildren(...device.axes.map(() => el("div", {})));
-      pose = device.axes.map(({ range: [low, high] }) => Math.min(Math.max(0, low), high));
-      draw();
-    },
-    clear() { samples = []; },
-    add(more) {
-      if (!more.length) return;
-      for (const sample of more) {
-        // The clock starts anew with each trial, and after the move to the start.
-        if (samples.length && sample.time <= samples.at(-1).time) samples = [];
-        samples.push(sample);
-      }
-      const last = samples.at(-1);
-      samples = samples.filter((sample) => sample.time >= last.time - WINDOW_S);
-      pose = last.angle ?? pose;
-      if (!due) setTimeout(draw, REDRAW_MS);
-      due = true;
-    },
-  };
 }

@@ -2,7 +2,6 @@
 
 // Okabe and Ito's palette, as in the reports.
 export const COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
-const DASHES = ["none", "7 3", "2 3"];
 
 function filled(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes ?? {})) {
@@ -42,44 +41,22 @@ export function pathOf(points) {
   }).join("");
 }
 
-function scale(values, from, to) {
-  let [low, high] = [Infinity, -Infinity];
-  for (const value of values.filter(Number.isFinite)) [low, high] = [Math.min(low, value), Math.max(high, value)];
-  if (low > high) [low, high] = [0, 1];
-  if (high - low < 1e-6) [low, high] = [low - 1, high + 1];
-  const rough = (high - low) / 6, decade = 10 ** Math.floor(Math.log10(rough));
-  const step = decade * [1, 2, 5, 10].find((each) => each * decade >= rough * 0.999);
-  const ticks = [];
-  for (let n = Math.ceil(low / step); n * step <= high; n++) ticks.push(Number((n * step).toPrecision(10)));
-  return { ticks, at: (value) => (Number.isFinite(value) ? from + ((value - low) / (high - low)) * (to - from) : NaN) };
+/** Fill a `select` with values or [value, text] pairs. It keeps `value` chosen if that is among them. */
+export function fill(select, entries, value = select.value) {
+  const pairs = entries.map((each) => (Array.isArray(each) ? each : [each, each]));
+  select.replaceChildren(...pairs.map(([key, words]) => el("option", { value: key }, words)));
+  if (pairs.some(([key]) => key === value)) select.value = value;
 }
 
-/** Fill `container` with a line plot. `lines` maps names to values at `x`; `cursor` marks one x. */
-export function plot(container, { x, lines, xLabel = "", yLabel = "", cursor }) {
-  const width = container.clientWidth || 480, height = 200;
-  const [left, right, top, bottom] = [56, width - 14, 24, height - 38];
-  const named = Object.entries(lines).map(([name, values]) => [name, Array.from(values)]);
-  const across = scale(Array.from(x), left, right), up = scale(named.flatMap(([, values]) => values), bottom, top);
-  const stroke = (n) => ({ stroke: COLOURS[n % COLOURS.length], "stroke-dasharray": DASHES[n % DASHES.length] });
-  const slot = (right - left) / named.length;
-  container.replaceChildren(svg(
-    "svg",
-    { class: "chart", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `${yLabel} against ${xLabel}` },
-    across.ticks.map((tick) => [
-      svg("path", { class: "rule", d: `M${across.at(tick)},${top}V${bottom}` }),
-      svg("text", { x: across.at(tick), y: bottom + 15, "text-anchor": "middle" }, tick),
-    ]),
-    up.ticks.map((tick) => [
-      svg("path", { class: "rule", d: `M${left},${up.at(tick)}H${right}` }),
-      svg("text", { x: left - 6, y: up.at(tick) + 4, "text-anchor": "end" }, tick),
-    ]),
-    svg("text", { x: (left + right) / 2, y: height - 5, "text-anchor": "middle" }, xLabel),
-    svg("text", { transform: `translate(13,${(top + bottom) / 2}) rotate(-90)`, "text-anchor": "middle" }, yLabel),
-    Number.isFinite(cursor) && svg("path", { class: "cursor", d: `M${across.at(cursor)},${top}V${bottom}` }),
-    named.map(([name, values], n) => [
-      svg("path", { class: "curve", ...stroke(n), d: pathOf(values.map((y, i) => [across.at(x[i]), up.at(y)])) }),
-      svg("path", { class: "curve", ...stroke(n), d: `M${left + n * slot},10h20` }),
-      svg("text", { x: left + n * slot + 25, y: 14 }, name),
-    ]),
-  ));
+/** Return a button that asks for a file, and the hidden input behind it. `take(file)` gets what is chosen. */
+export function filePicker(words, take, { label, ...attributes }) {
+  const input = el("input", { type: "file", hidden: true, ...attributes, onchange: async () => {
+    if (input.files.length) await take(input.files[0]);
+    // Else the same file, once edited, could not be chosen again.
+    input.value = "";
+  } });
+  return [el("button", { type: "button", "aria-label": label, onclick: () => input.click() }, words), input];
 }
+
+/** Send a file that the user chose, and return the answer. */
+export const upload = (path, file) => post(`${path}?name=${encodeURIComponent(file.name)}`, file);

@@ -1,7 +1,8 @@
 // The design view: it holds the pivots and their history, and shows what the server finds for them.
 
-import { el, plot, post } from "./common.js";
+import { el, filePicker, fill, post, upload } from "./common.js";
 import { LinkageView, rowAt } from "./linkage.js";
+import { plot } from "./plot.js";
 
 const section = document.getElementById("design");
 const history = [];
@@ -12,7 +13,7 @@ const view = new LinkageView(remember, movePivot);
 const chooser = el("select", { id: "design-model", onchange: () => choose(chooser.value) });
 const second = el("select", { id: "design-overlay", onchange: attempt(compare) });
 const drive = el("select", { id: "design-drive", onchange: () => (remember(), change({ drive: drive.value || null })) });
-const picker = el("input", { id: "design-file", type: "file", accept: ".toml", hidden: true, onchange: attempt(open) });
+const picker = filePicker("Open a file…", attempt(open), { id: "design-file", accept: ".toml" });
 const saveName = el("input", { id: "design-name", type: "text", value: "my-knee", size: 12 });
 const undoButton = el("button", { id: "design-undo", title: "Ctrl+Z", disabled: true, onclick: undo }, "Undo");
 const saveButton = el("button", { id: "design-save", onclick: attempt(save) }, "Save model");
@@ -24,7 +25,7 @@ notes.className = "muted";
 
 section.append(
   el("div", { class: "toolbar row" },
-    el("label", {}, "Knee ", chooser), el("button", { onclick: () => picker.click() }, "Open a file…"), picker,
+    el("label", {}, "Knee ", chooser), picker,
     el("label", {}, "Overlay ", second), undoButton, el("label", {}, "Name ", saveName), saveButton),
   el("div", { class: "card" },
     el("h2", {}, "Pivots at full extension (mm)"),
@@ -49,19 +50,14 @@ addEventListener("keydown", (event) => {
 attempt(async () => (await list(), choose(knees[0].model)))();
 
 function attempt(action) {
-  return () => action().catch((error) => (problem.textContent = error.message));
-}
-
-function options(select, pairs, value) {
-  select.replaceChildren(...pairs.map(([key, words]) => el("option", { value: key }, words)));
-  select.value = value;
+  return (given) => action(given).catch((error) => (problem.textContent = error.message));
 }
 
 async function list() {
   ({ knees } = await post("/design/knees"));
-  const names = knees.map(({ model }) => [model, model]);
-  options(chooser, names, design?.model);
-  options(second, [["", "none"], ...names], second.value);
+  const names = knees.map(({ model }) => model);
+  fill(chooser, names, design?.model);
+  fill(second, [["", "none"], ...names]);
 }
 
 function choose(model) {
@@ -88,7 +84,7 @@ function show(next) {
         type: "number", step: "any", "aria-label": `${name} ${word}`, onchange: (event) => typed(event.target, index, axis),
       }))))));
   }
-  options(drive, [["", "automatic"], ...next.pivots.map(([name]) => [name, name])], next.drive ?? "");
+  fill(drive, [["", "automatic"], ...next.pivots.map(([name]) => name)], next.drive ?? "");
   change(next);
 }
 
@@ -151,10 +147,8 @@ async function compare() {
   draw();
 }
 
-async function open() {
-  const [file] = picker.files;
-  if (!file) return;
-  const { model } = await post(`/design/open?name=${encodeURIComponent(file.name)}`, file).finally(() => (picker.value = ""));
+async function open(file) {
+  const { model } = await upload("/design/open", file);
   await list();
   choose(model);
 }
@@ -185,13 +179,14 @@ function draw() {
     ["RMS drive torque", number(walk?.rms_Nm, "N·m")],
   ].map(([name, value]) => el("tr", {}, el("th", { scope: "row" }, name), el("td", {}, value))));
   const walks = [["This design", walk], ["Overlay", overlay?.walk]].filter(([, each]) => each);
-  plot(torque, {
-    x: walks[0]?.[1].gait_cycle_pct ?? [], xLabel: "Gait cycle (%)", yLabel: "Torque (N·m)",
+  const width = torque.clientWidth;
+  torque.replaceChildren(plot({
+    width, x: walks[0]?.[1].gait_cycle_pct ?? [], xLabel: "Gait cycle (%)", yLabel: "Torque (N·m)",
     lines: Object.fromEntries(walks.map(([name, each]) => [name, each.drive_torque_Nm])),
-  });
+  }));
   notes.textContent = walk ? ["The scenario walk, followed exactly. Positive flexes.", ...walk.notes].join(" ") : "";
-  plot(margin, {
-    x: geometry?.flexion_deg ?? [], xLabel: "Flexion (°)", yLabel: "Distance (mm)", cursor: geometry ? flexion : undefined,
+  margin.replaceChildren(plot({
+    width, x: geometry?.flexion_deg ?? [], xLabel: "Flexion (°)", yLabel: "Distance (mm)", cursor: geometry ? flexion : undefined,
     lines: geometry ? { "α: positive is stable": geometry.alpha_mm, "β: height": geometry.beta_mm } : {},
-  });
+  }));
 }

@@ -1,0 +1,35 @@
+"""The bench view's moving picture."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ....models.arrays import ComplexArray
+from ....models.device import Model
+from ....models.errors import LimbtwinError
+from ...devices import PICTURES
+
+
+class Camera:
+    """Views of a device that keep their frame as it moves."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self._pictures = model, PICTURES[model.kind]
+        self._frames: list[ComplexArray] = []
+        for scene in self._pictures.scenes(model, self._pictures.tour(model)):
+            seen = (
+                np.concatenate([each.points.ravel() for each in scene.shapes]) if scene.focus is None else scene.focus
+            )
+            self._frames.append(np.array([complex(end(seen.real), end(seen.imag)) for end in (np.min, np.max)]))
+
+    def views(self, angles_deg: list[float]) -> list[dict[str, Any]]:
+        axes = self.model.axes
+        if len(angles_deg) != len(axes):
+            raise LimbtwinError(f"a pose needs an angle for each of {', '.join(axis.name for axis in axes)}.")
+        log = {
+            f"{axis.name}_deg": np.clip([angle], *np.degrees(axis.travel))
+            for axis, angle in zip(axes, angles_deg, strict=True)
+        }
+        scenes = self._pictures.scenes(self.model, log)
+        return [replace(scene, focus=frame).for_page() for scene, frame in zip(scenes, self._frames, strict=True)]
