@@ -8,6 +8,7 @@ import numpy as np
 from ...models.arrays import FloatArray
 from ...models.errors import LimbtwinError, naming
 from ...scenarios.gait.formats import read_tables
+from ...scenarios.gait.table import DataTable
 
 LEAST_S, LEAST_ROWS, LEAST_RATE_HZ = 0.5, 100, 45.0
 # Over a longer gap between rows, the command is taken to be unknown.
@@ -56,25 +57,32 @@ class Recording:
 def read_recording(path: Path) -> Recording:
     """Read a `log.csv`, or the one in a run's folder. Rows with a blank are left out."""
     path = path / "log.csv" if path.is_dir() else path
-    columns = {column.name.strip().lower(): column.values for column in read_tables(path)[0].columns}
+    table = max(read_tables(path), key=lambda each: len(each.columns[0].values))
     with naming(path):
-        return _recording(columns)
+        return _recording(table)
 
 
-def _recording(columns: dict[str, FloatArray]) -> Recording:
-    angle = columns.get("flexion_measured_deg", columns.get("flexion_deg"))
-    if "time_s" not in columns or angle is None:
+def _column(log: DataTable, name: str, unit: str) -> FloatArray | None:
+    """Return a column however its name is spaced, and even if a row of units repeats its unit."""
+    found = log.find(f"^{name}( ({unit}))+$")
+    return found[0].checked() if found else None
+
+
+def _recording(log: DataTable) -> Recording:
+    time, command = _column(log, "time", "s"), _column(log, "flexion command", "nm|n m")
+    angle = _column(log, "flexion measured" if log.find("^flexion measured") else "flexion", "deg")
+    if time is None or angle is None:
         raise LimbtwinError(
             "needs the columns time_s and flexion_measured_deg (or flexion_deg). Name a knee's log.csv."
         )
-    if "thigh_deg" in columns or "ground_up_n" in columns:
+    if log.find("^thigh deg|^ground up n"):
         raise LimbtwinError("is a log of walking, where the hip and the ground move the knee too. Record a bench run.")
-    if "flexion_command_nm" not in columns:
+    if command is None:
         raise LimbtwinError(
             "has no flexion_command_Nm, as in a run under the ideal controller or with a servo. "
             "Record a run whose controller commands effort, such as pid."
         )
-    table = np.array([columns["time_s"], np.radians(angle), columns["flexion_command_nm"]])
+    table = np.array([time, np.radians(angle), command])
     time, angle, command = table[:, np.isfinite(table).all(axis=0)]
     if (back := np.flatnonzero(np.diff(time) <= 0)).size:
         raise LimbtwinError(f"time_s does not rise after {time[back[0]]:g} s. Give one run, with its rows in order.")
@@ -83,8 +91,8 @@ def _recording(columns: dict[str, FloatArray]) -> Recording:
             f"is too short. Record at least {LEAST_S:g} s and {LEAST_ROWS} rows; several strides are best."
         )
     # A run starts at its reference's speed. So if this is the start of a run, a level reference means rest.
-    reference = columns.get("flexion_ref_deg", np.array([np.nan]))[:LEAST_ROWS]
-    level = np.ptp(reference) == 0 and abs(time[0]) < (time[1] - time[0]) / 2
+    reference = _column(log, "flexion ref", "deg")
+    level = reference is not None and np.ptp(reference[:LEAST_ROWS]) == 0 and abs(time[0]) < (time[1] - time[0]) / 2
     recording = Recording(time, angle, command, from_rest=bool(level))
     if recording.period > 1 / LEAST_RATE_HZ:
         raise LimbtwinError(

@@ -36,4 +36,4 @@ def load_ground_force(path: str | Path, side: str | None) -> GroundForce:
     """Return the ground's force on one foot, by default the right."""
     from .ground import read_ground_force
 
-    return read_ground_force(Path(path), side)
+    return read_ground_force(Path(path), side or "right")

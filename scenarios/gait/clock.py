@@ -1,17 +1,26 @@
 """The time base of a table."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...models.arrays import FloatArray
 from ...models.errors import LimbtwinError
-from .table import KNEE, Column, DataTable
+from .table import KNEE, LEAST_ROWS, Column, DataTable
 
 SECONDS, CYCLE, FRAMES = "Time (s)", "Gait cycle (%)", "Frame"
-_TIME = r"time\w*|tiempo|temps|tempo|zeit|tijd|czas|seconds|segundos|^(t|s|sec|ms)(?= ?(s|ms|sec|seg)?$)"
+_TIME = r"time\w*|tiempo|temps|tempo|zeit|tijd|czas|seconds|segundos|millis|micros|^(t|s|sec|ms)(?= ?(s|ms|sec|seg)?$)"
 _CYCLE = r"pct|perc\w*|porc\w*|pourc\w*|prozent|\w*(cycle|ciclo|zyklus)|phase|fase|gc|normali[sz]\w*"
+_PART_OF_CYCLE = r"stance|swing|apoyo|balanceo|appui|standphase"
 _FRAME = r"frames?|item|samples?|index|fotograma|cuadro|muestra|bild|quadro"
+_SECONDS = {
+    r"ms|msec|mill?is\w*": 1e-3,
+    r"us|μs|micros\w*": 1e-6,
+    r"ns|nanos\w*": 1e-9,
+    r"min|minut\w*": 60.0,
+    r"s|se[cgk]\w*": 1.0,
+}
 # Slower than this, a stride has too few samples, so a unitless time is probably not in seconds.
 LONGEST_STEP_S = 0.25
 
@@ -24,49 +33,84 @@ class Clock:
     label: str
     may_be_fraction: bool = False
 
+    @property
+    def known(self) -> FloatArray:
+        return self.ticks[np.isfinite(self.ticks)]
+
 
 def read_clock(table: DataTable, rate_hz: float | None = None) -> Clock:
+    """Return the table's time, per cent of cycle or frames. `rate_hz` overrides the first two."""
+    if not rate_hz:
+        times = [each for each in table.find(_TIME, KNEE) if each.scale(_SECONDS) or not each.says(_CYCLE)]
+        cycles = [
+            each
+            for each in table.find(_CYCLE, f"{KNEE}|force|grf|bw")
+            if _distinct(each) >= LEAST_ROWS and np.nanmax(each.values) > 0.9
+        ]
+        # The finest is the clock. Others may be the date, a stride's duration or its number.
+        if times and (_distinct(time := max(times, key=_fineness)) > 1 or not cycles):
+            return _from_time(time)
+        if cycles:
+            return _from_cycle(max(cycles, key=lambda each: (not _is_partial(each), _distinct(each))))
     rows = np.arange(len(table.columns[0].values), dtype=float)
-    times = table.find(_TIME, KNEE)
-    cycles = [
-        each
-        for each in table.find(_CYCLE, KNEE + "|force|grf|bw")
-        if len(np.unique(each.values)) > 7 and np.nanmax(each.values) > 0.9
-    ]
-    frames = table.find(_FRAME, "sub|" + KNEE)
-    if times and not times[0].says(_CYCLE) and not rate_hz:
-        return _from_time(times[0])
-    if cycles and not rate_hz:
-        ticks = cycles[0].values * (100 if np.nanmax(cycles[0].values) < 1.01 else 1)
-        wraps = np.cumsum(np.diff(ticks, prepend=ticks[0]) < -80)
-        ticks = ticks + 100 * wraps
-        ticks[1:][(np.diff(ticks) == 0) & (np.diff(wraps) > 0)] = np.nan
-        return Clock(_rising(Column(cycles[0].name, ticks)), CYCLE)
-    ticks = _rising(frames[0]) if frames and not table.find("sub ?frame") else rows
+    frames = [each for each in table.find(_FRAME, f"sub|rate|{KNEE}") if _distinct(each)]
+    ticks = _rising(frames[0].name, frames[0].checked()) if frames and not table.find("sub ?frame") else rows
     if rate := rate_hz or table.rate_hz:
         return Clock((ticks - np.nanmin(ticks)) / rate, SECONDS)
     # Labs normalise a cycle to 101 points.
     return Clock(rows, CYCLE) if len(rows) == 101 else Clock(ticks, FRAMES)
 
 
+def _distinct(column: Column) -> int:
+    return len(np.unique(column.values[np.isfinite(column.values)]))
+
+
+def _fineness(time: Column) -> tuple[int, bool]:
+    return _distinct(time), time.scale(_SECONDS) is not None
+
+
+def _is_partial(cycle: Column) -> bool:
+    return cycle.says(_PART_OF_CYCLE) and not cycle.says("cycle|ciclo|stride")
+
+
 def _from_time(column: Column) -> Clock:
-    ticks = _rising(column)
-    for unit, seconds in ((r"ms|msec|mill?is\w*", 1e-3), (r"us|μs|micros\w*", 1e-6), ("min", 60.0)):
-        if column.says(unit):
-            return Clock(ticks * seconds, SECONDS)
-    if np.median(np.diff(ticks[np.isfinite(ticks)])) <= LONGEST_STEP_S:
-        return Clock(ticks, SECONDS, (ticks[0], ticks[-1]) == (0, 1) and not column.says(r"s|se[cg]\w*"))
-    if np.nanmin(ticks) == 0 and np.nanmax(ticks) == 100:
-        return Clock(ticks, CYCLE)
-    raise LimbtwinError(f'"{column.name}" steps too far to be seconds. Give --rate, or name the column time_ms.')
+    clock = Clock(_rising(column.name, column.checked()), SECONDS)
+    # Under a name such as "hh:mm:ss.ms", the cells are already in seconds.
+    if seconds := 1.0 if re.search(r"(?i)m(in)?:s", column.name) else column.scale(_SECONDS):
+        clock = Clock(seconds * clock.ticks, SECONDS)
+    known = clock.known
+    if np.median(np.diff(known)) <= LONGEST_STEP_S:
+        return Clock(clock.ticks, SECONDS, not seconds and not clock.ticks[0] > 0 and known[-1] == 1)
+    if not seconds and (known[0], known[-1]) == (0, 100):
+        return Clock(clock.ticks, CYCLE)
+    raise LimbtwinError(
+        f'"{column.name}" steps by {np.median(np.diff(known)):g} s, too far for a gait. '
+        "Give --rate, or put the right unit in its name, as in time_ms."
+    )
 
 
-def _rising(column: Column) -> FloatArray:
-    known = column.values[np.isfinite(column.values)]
+def _from_cycle(column: Column) -> Clock:
+    if _is_partial(column):
+        raise LimbtwinError(
+            f'"{column.name}" spans only a part of the stride. Export the whole cycle, from heel strike to heel strike.'
+        )
+    ticks = column.checked() * (100 if np.nanmax(column.values) < 1.01 else 1)
+    rows = np.flatnonzero(np.isfinite(ticks))
+    wraps = np.diff(ticks[rows], prepend=ticks[rows[0]]) < -80
+    ticks[rows] += 100 * np.cumsum(wraps)
+    # One cycle's 100 % is the next one's 0 %.
+    ticks[rows[wraps & (np.diff(ticks[rows], prepend=np.nan) == 0)]] = np.nan
+    return Clock(_rising(column.name, ticks), CYCLE)
+
+
+def _rising(name: str, ticks: FloatArray) -> FloatArray:
+    known = ticks[np.isfinite(ticks)]
+    if len(known) < 2:
+        raise LimbtwinError(f'"{name}" is nearly empty. Fill it in, or give --rate.')
     if len(wrong := np.flatnonzero(np.diff(known) <= 0)):
         before, after = known[wrong[0] : wrong[0] + 2]
         raise LimbtwinError(
-            f'time runs backwards or stands still: "{column.name}" goes from {before:g} to {after:g}. '
+            f'time runs backwards or stands still: "{name}" goes from {before:g} to {after:g}. '
             "Keep one trial, in order; or, for a coarse clock, give --rate."
         )
-    return column.values
+    return ticks

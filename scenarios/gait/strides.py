@@ -7,6 +7,7 @@ from scipy.signal import butter, find_peaks, sosfiltfilt
 from ...models.arrays import FloatArray
 from ...models.errors import LimbtwinError
 from .periodic import Periodic
+from .table import LEAST_ROWS
 
 # The usual cut-off for walking.
 CUTOFF_HZ = 6.0
@@ -28,9 +29,7 @@ def even_ticks(ticks: FloatArray) -> FloatArray:
 
 def resampled(ticks: FloatArray, values: FloatArray, even: FloatArray, in_seconds: bool) -> FloatArray:
     """Return the values at `even` with gaps bridged and, if the clock is in seconds, low-passed without lag."""
-    known = np.isfinite(ticks + values)
-    ticks = ticks[known]
-    values = PchipInterpolator(ticks, values[known])(np.clip(even, ticks[0], ticks[-1]))
+    values = PchipInterpolator(ticks, values)(np.clip(even, ticks[0], ticks[-1]))
     rate = 1 / (even[1] - even[0])
     if not in_seconds or rate <= 2.5 * CUTOFF_HZ:
         return values
@@ -42,7 +41,7 @@ def cycles(ticks: FloatArray, angle: FloatArray) -> FloatArray:
     """Return the ticks that bound each whole cycle; none if there is no whole cycle."""
     low, high = np.percentile(angle, [1, 99])
     span = high - low
-    if span < np.radians(2):
+    if span < np.radians(2) or len(angle) < LEAST_ROWS:
         return np.empty(0)
     peaks: list[int] = []
     for peak in find_peaks(angle, height=low + 0.7 * span, prominence=0.03 * span, wlen=20_001)[0]:

@@ -2,29 +2,43 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from ...models.arrays import FloatArray
+import numpy as np
 
+from ...models.arrays import FloatArray
+from ...models.errors import LimbtwinError
+
+# Fewer samples than this cannot describe a stride.
 LEAST_ROWS = 8
+# Up to this share of a column may be garbled, as by a serial line, and is then taken as blank.
+MOST_GARBLED = 0.02
 KNEE = r"\w*(knee|rodilla|genou|knie|joelho|ginocchio|genoll|kolan|膝)\w*"
+OTHER_JOINT = (
+    r"\w*(hip|ankle|dorsi|plant|elbow|arm|lumbar|trunk|pelvi|shoulder|wrist|neck|thigh|foot"
+    r"|cadera|tobillo|hanche|cheville|huft|quadril)\w*"
+)
 FLEXION = r"\w*(flex|fless|beug|sagit)\w*|fe|flx"
 SIDES = {
-    "right": r"r|rt|right\w*|r(knee|hip)\w*|der|derech[ao]|dch[ao]|droite?|recht\w*|direit[ao]|destr[ao]|dx",
-    "left": r"l|lt|left\w*|l(knee|hip)\w*|izq\w*|gauche|link[se]\w?|esquerd[ao]|sinistr[ao]|sx",
+    "right": r"r|rt|right\w*|r(knee|hip)\w*|der|derech[ao]|dch[ao]|rodilla d|droite?|recht\w*|direit[ao]|destr[ao]|dx",
+    "left": r"l|lt|left\w*|l(knee|hip)\w*|izq\w*|rodilla i|gauche|link[se]\w?|esquerd[ao]|sinistr[ao]|sx",
+}
+RADIANS, DEGREES = r"rads?|radian\w*", r"deg\w*|grad\w*|graus"
+MILLIMETRES = {
+    r"mm|mill?imet\w*": 1.0,
+    r"cm|centimet\w*": 10.0,
+    r"m|met(er|re|ro)s?": 1000.0,
+    r"in$|inch(es)?|pulg\w*": 25.4,
 }
 
 
 def words(name: str) -> str:
     """Return a name as lower-case words without accents: `RKneeAngles(°)` is `r knee angles deg`."""
     name = re.sub("[°º˚]", " deg ", name).replace("%", " pct ")
-    name = (
-        re.sub(r"(?<=\w)\s*/\s*s(ec|eg)?\d?\b(?<!time/s)", " persecond ", name)
-        if re.search(r"(?i)(deg|rad|grados|\br|m)\s*/", name)
-        else name
-    )
     name = "".join(char for char in unicodedata.normalize("NFKD", name) if not unicodedata.combining(char))
+    name = re.sub(r"(?i)(deg|rad|grados|\br|m)\s*/\s*s(ec|eg)?\d?\b", r"\1 persecond ", name)
     name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name)
     return " ".join(re.findall(r"[^\W\d_]+|\d+", name.lower()))
 
@@ -40,11 +54,17 @@ def side_in(text: str) -> str | None:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Blank cells are NaN. `trial` names the recording, where several stand side by side."""
+    """Cells without a number are NaN.
+
+    Attributes:
+        trial: The recording's name, where several stand side by side.
+        garbled: The cells that start as a number does, and are not one.
+    """
 
     name: str
     values: FloatArray
     trial: str = ""
+    garbled: tuple[str, ...] = ()
 
     @cached_property
     def words(self) -> str:
@@ -54,10 +74,33 @@ class Column:
     def says(self, pattern: str) -> bool:
         return says(self.words, pattern)
 
+    def scale(self, units: Mapping[str, float]) -> float | None:
+        """Return the size of the first of `units` that the name says."""
+        return next((size for unit, size in units.items() if self.says(unit)), None)
+
+    def checked(self) -> FloatArray:
+        """Return the values, unless they would be misread. Only a column that is used needs to pass."""
+        known = self.values[np.isfinite(self.values)]
+        if len(self.garbled) > MOST_GARBLED * len(known):
+            raise LimbtwinError(
+                f'"{self.name}" holds "{self.garbled[0]:.40}", which is not a number. '
+                "Write plain numbers, with the unit in the column's name."
+            )
+        # Among whole numbers, 1,020 or 1.020 beside 980 is not about one.
+        if (large := known[np.abs(known) >= 500]).size and (large % 1 == 0).all():
+            for here, beside in ((known[1:], known[:-1]), (known[:-1], known[1:])):
+                grouped = (np.abs(here) >= 1) & (np.abs(beside) < 1000) & (np.abs(1000 * here - beside) < 300)
+                if grouped.any():
+                    raise LimbtwinError(
+                        f'"{self.name}" has {here[grouped][0]:.3f} beside {beside[grouped][0]:g}, so its point or '
+                        "comma may mark thousands. Save the file without thousands separators."
+                    )
+        return self.values
+
 
 @dataclass(frozen=True)
 class DataTable:
-    """`unit` is that of the angles, and like `rate_hz` is given only where the format states it."""
+    """`unit` is that of the angles, and like `rate_hz` is given only where the file states it."""
 
     columns: list[Column]
     title: str = ""
@@ -66,3 +109,8 @@ class DataTable:
 
     def find(self, pattern: str, without: str = "(?!)") -> list[Column]:
         return [column for column in self.columns if column.says(pattern) and not column.says(without)]
+
+
+def quoted(columns: list[Column]) -> str:
+    """Return the names of the first columns, for a message."""
+    return ", ".join(f'"{each.name}"' for each in columns[:60])

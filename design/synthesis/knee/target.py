@@ -7,16 +7,18 @@ import numpy as np
 
 from ....models.arrays import ComplexArray, FloatArray
 from ....models.errors import LimbtwinError, naming
-from ....models.files import decode, read_bytes
 from ....models.knee.file import WIDEST_RANGE_DEG
 from ....scenarios.gait.formats import read_tables
-from ....scenarios.gait.formats.text import read_text
-from ....scenarios.gait.table import FLEXION, LEAST_ROWS, Column, DataTable
+from ....scenarios.gait.table import DEGREES, FLEXION, KNEE, MILLIMETRES, RADIANS, Column, DataTable, quoted
 
 LEAST_POINTS, MOST_POINTS, LIMIT_MB = 3, 2000, 5
 FARTHEST_MM = 1e6
-_CENTRE = r"icr|cir|ic|cent\w*"
-_MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in|inch|inches": 25.4}
+# Without a unit in their names, points this close together are not in mm, and angles this small not in degrees.
+LEAST_SPAN_MM, LEAST_FLEXION_DEG = 1.0, 3.5
+_CENTRE = r"[xy]?(icr|cir)[xy]?|ic|ci r[xy]|centr\w*|center"
+# `ICRx` is the words "ic rx".
+_AXES = [rf"{axis}|(ic|ci) r{axis}|(icr|cir){axis}|{axis}(icr|cir)" for axis in "xy"]
+_ANGLE = rf"{FLEXION}|{KNEE}|ang\w*|theta|θ|{DEGREES}|{RADIANS}"
 _COLUMNS = "Name the columns icr_x_mm and icr_y_mm (or x_mm and y_mm for a coupler path) and, optionally, flexion_deg."
 
 
@@ -56,32 +58,47 @@ class Target:
 
 def read_target(path: str | Path) -> Target:
     """Return the target in a text or Excel table."""
-    path = Path(path)
-    data = read_bytes(path, LIMIT_MB)
-    # A target may be shorter than the shortest gait table, so blank rows make up the length.
-    is_excel = data.startswith(b"PK\3\4")
-    tables, text = (read_tables(path), "") if is_excel else ([], decode(data, path) + "\nnan" * LEAST_ROWS)
+    tables = read_tables(Path(path), least_rows=1, limit_mb=LIMIT_MB)
     with naming(path):
-        tables = tables or read_text(text)
-        for table in tables:
-            if table.find("x") and table.find("y"):
-                return _interpret(table)
-        found = ", ".join(column.name for table in tables for column in table.columns) or "none"
-        raise LimbtwinError(f"has no x and y columns with numbers (columns found: {found}). {_COLUMNS}")
+        offers = [table for table in tables if all(map(table.find, _AXES))]
+        if not offers:
+            found = quoted([column for table in tables for column in table.columns])
+            raise LimbtwinError(f"has no x and y columns with numbers (columns found: {found}). {_COLUMNS}")
+        if len(offers) > 1:
+            raise LimbtwinError(f"holds {len(offers)} tables with x and y columns. Keep only the target's.")
+        if any(not each.columns[-1].name for each in tables[tables.index(offers[0]) + 1 :]):
+            raise LimbtwinError("has a line of text among its points. Remove that line.")
+        return _interpret(offers[0])
 
 
 def _interpret(table: DataTable) -> Target:
-    x, y = (max(table.find(axis), key=lambda column: column.says(_CENTRE)) for axis in "xy")
-    points = _millimetres(x) + 1j * _millimetres(y)
-    flexion = np.full(len(points), np.nan)
-    if angles := table.find(rf"{FLEXION}|ang\w*|theta|deg|rad", without="x|y"):
-        column = max(angles, key=lambda column: column.says(FLEXION))
-        flexion = np.degrees(column.values) if column.says(r"rad\w*") else column.values
+    x, y = (_one(table.find(axis), _CENTRE) for axis in _AXES)
+    angles = table.find(_ANGLE, without="|".join(_AXES))
+    flexion = _degrees(_one(angles, FLEXION)) if angles else np.full(len(x.values), np.nan)
+    x_unit, y_unit = x.scale(MILLIMETRES), y.scale(MILLIMETRES)
+    points = x.checked() * (x_unit or y_unit or 1.0) + 1j * y.checked() * (y_unit or x_unit or 1.0)
     filled = np.isfinite(x.values) | np.isfinite(y.values) | np.isfinite(flexion)
     points, flexion = points[filled], flexion[filled]
     order = np.argsort(flexion) if np.isfinite(flexion).all() else slice(None)
-    return Target(points[order], flexion[order], is_path=not x.says(_CENTRE))
+    target = Target(points[order], flexion[order], is_path=not x.says(_CENTRE))
+    if not (x_unit or y_unit) and np.abs(points - points[0]).max() < LEAST_SPAN_MM:
+        raise LimbtwinError(f"{quoted([x, y])} have no unit, and are too small for mm. End their names with _m or _mm.")
+    return target
 
 
-def _millimetres(column: Column) -> FloatArray:
-    return column.values * next((size for unit, size in _MILLIMETRES.items() if column.says(unit)), 1.0)
+def _one(columns: list[Column], preferred: str) -> Column:
+    columns = [each for each in columns if each.says(preferred)] or columns
+    if len(columns) > 1:
+        raise LimbtwinError(f"is ambiguous between {quoted(columns)}. {_COLUMNS}")
+    return columns[0]
+
+
+def _degrees(column: Column) -> FloatArray:
+    unit = column.scale({RADIANS: 180 / np.pi, DEGREES: 1.0})
+    flexion = column.checked() * (unit or 1.0)
+    low, high = np.nanmin(flexion), np.nanmax(flexion)
+    if -low > max(high, 0) and np.isfinite(flexion).sum() > 1:
+        raise LimbtwinError(f'"{column.name}" runs from {low:g}° to {high:g}°. Make flexion positive.')
+    if not unit and 0 < high < LEAST_FLEXION_DEG:
+        raise LimbtwinError(f'"{column.name}" has no unit, and reaches only {high:g}. End its name with _rad or _deg.')
+    return flexion

@@ -12,13 +12,16 @@ from .text import read_text
 LIMIT_MB = 500
 
 
-def read_tables(path: Path) -> list[DataTable]:
-    """Return each section or sheet of a file."""
-    data = read_bytes(path, LIMIT_MB)
+def read_tables(path: Path, least_rows: int = LEAST_ROWS, limit_mb: int = LIMIT_MB) -> list[DataTable]:
+    """Return each section or sheet of a file that has at least `least_rows` rows of numbers."""
+    data = read_bytes(path, limit_mb)
     is_excel, is_c3d = data.startswith(b"PK\3\4"), data[1:2] == b"P" and data[0] < 9
     text = "" if is_excel or is_c3d else decode(data, path)
     with naming(path):
-        tables = read_excel(data) if is_excel else read_c3d(path) if is_c3d else read_text(text)
+        tables = read_excel(data, least_rows) if is_excel else read_c3d(path) if is_c3d else read_text(text, least_rows)
         if not tables:
-            raise LimbtwinError(f"holds no table. It needs a row of names over at least {LEAST_ROWS} rows of numbers.")
+            rows = f"at least {least_rows} rows" if least_rows > 1 else "rows"
+            raise LimbtwinError(
+                f"holds no table. It needs a row of names over {rows} of numbers, with no units in them."
+            )
     return tables

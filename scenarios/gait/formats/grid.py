@@ -3,106 +3,137 @@
 import math
 import re
 from array import array
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..table import KNEE, LEAST_ROWS, Column, DataTable, says, words
+from ....models.errors import LimbtwinError
+from ..table import KNEE, LEAST_ROWS, MOST_GARBLED, OTHER_JOINT, SIDES, Column, DataTable, says, words
+from .cells import is_blank, is_garbled, number
+from .header import read_header, stated_rate
 
-_BLANKS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?"}
-_VISUAL3D_ROWS = {"LINK_MODEL_BASED", "ORIGINAL", "PROCESSED", "DERIVED"}
+# Beyond any measurement, and any clock in nanoseconds. Some programs write their greatest float for a blank.
+LARGEST = 1e30
+_NEXUS_TITLES = {"model outputs", "devices", "trajectories", "joints", "segments"}
+_SUMMARY = re.compile(r"(?i)\W*(totals?|suma?|mean|media|promedio|average|avg|sd|std\w*|min\w*|max\w*)\W*")
+# In a long table, these columns say which joint or leg each row is of.
+_LABEL = re.compile(r"(?i)side|leg|limb|joint|lado|pierna|articulaci[oó]n")
 
 
-@dataclass
 class _Section:
-    header: list[list[str]]
-    width: int
-    numbers: "array[float]" = field(default_factory=lambda: array("d"))
+    """A run of rows of numbers. `numbers` holds them end to end, apart for each label.
+
+    Where the cells are `delimited`, a row with more numbers than there are names has slipped out of its columns.
+    """
+
+    def __init__(self, header: list[list[str]], first: list[float], delimited: bool) -> None:
+        filled = [cell for cell in header[-1] if cell]
+        if delimited and len(header[-1]) > len(first) == len(filled):
+            # The names were lined up with extra tabs.
+            header = [*header[:-1], filled]
+        named = max(map(len, header))
+        self.header, self.delimited = header, delimited
+        self.width = named if delimited else max(named, len(first))
+        self.labels = sorted({i for row in header[-2:] for i, cell in enumerate(row) if _LABEL.fullmatch(cell)})
+        self.starts_with_number = math.isfinite(first[0])
+        self.numbers: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
+        self.garbled: defaultdict[int, list[str]] = defaultdict(list)
+        self.rows = self.slipped = 0
+        self.slipped_row = ""
+
+    def add(self, row: list[str], numbers: list[float], has_text: bool) -> None:
+        label, width = "", self.width
+        if has_text:
+            if self.starts_with_number and _SUMMARY.fullmatch(row[0]):
+                return
+            texts = {i: cell for i, cell in enumerate(row) if math.isnan(numbers[i]) and not is_blank(cell)}
+            label = " ".join(texts[i] for i in self.labels if i in texts)
+            for i, cell in texts.items():
+                if is_garbled(cell):
+                    self.garbled[i].append(cell)
+        if len(numbers) != width:
+            if self.delimited and any(map(math.isfinite, numbers[width:])):
+                self.slipped += 1
+                self.slipped_row = self.slipped_row or " | ".join(row)
+                numbers = []
+            numbers = numbers[:width] + [math.nan] * (width - len(numbers))
+        self.numbers[label].extend(numbers)
+        self.rows += 1
+
+    def goes_on_after(self, texts: list[list[str]], width: int) -> bool:
+        """Return whether rows of text are a repeated header or a remark, and not the start of another table."""
+        if texts == self.header[-len(texts) :]:
+            return True
+        cells = [cell for row in texts for cell in row if cell]
+        if width > self.width or says(words(" ".join(cells)), "|".join([KNEE, OTHER_JOINT, *SIDES.values()])):
+            return False
+        if len(cells) == len(texts) and width > 1:
+            return True
+        shares_a_name = any(cell in row for cell in cells for row in self.header)
+        return len(texts) == 1 and len(texts[0]) <= width and self.rows >= LEAST_ROWS and not shares_a_name
+
+    @property
+    def is_aligned(self) -> bool:
+        return self.slipped <= MOST_GARBLED * self.rows
+
+    def tables(self, title: str, least_rows: int) -> Iterable[DataTable]:
+        for label, numbers in self.numbers.items():
+            values = np.frombuffer(numbers).reshape(-1, self.width)
+            values[np.abs(values) > LARGEST] = np.nan
+            used = [i for i in range(self.width) if i in self.garbled or np.isfinite(values[:, i]).any()]
+            if used and len(values) >= least_rows:
+                header = read_header(self.header, self.width, used[-1])
+                columns = [
+                    Column(header.names[i], values[:, i], header.trials[i], tuple(self.garbled.get(i, ())))
+                    for i in used
+                ]
+                remarks = [title, *header.remarks]
+                yield DataTable(columns, label or " ".join(remarks).strip(), stated_rate(remarks))
 
 
-def sections(rows: Iterable[list[str]], title: str = "") -> list[DataTable]:
-    """Return each run of numbers, named by the rows of text above it."""
+def find_tables(rows: Iterable[list[str]], least_rows: int, sheet: str | None = None) -> list[DataTable]:
+    """Return each run of at least `least_rows` rows of numbers, named by the rows of text above it."""
+    sections = [each for each in _sections(rows, delimited=sheet is None) if each.rows >= least_rows]
+    tables = [table for each in sections if each.is_aligned for table in each.tables(sheet or "", least_rows)]
+    if not tables and (slipped := next((each for each in reversed(sections) if not each.is_aligned), None)):
+        raise LimbtwinError(
+            f'the row "{slipped.slipped_row:.80}" does not fit the names "{" | ".join(slipped.header[-1]):.80}". '
+            "Give one name for each column, and separate the columns with tabs or semicolons."
+        )
+    return tables
+
+
+def _sections(rows: Iterable[list[str]], delimited: bool) -> list[_Section]:
     found: list[_Section] = []
     header: list[list[str]] = []
     for row in rows:
         try:
-            numbers = list(map(float, row))
+            numbers, texts = list(map(float, row)), 0
         except ValueError:
             row = [cell.strip() for cell in row]
-            while row and not row[-1]:
-                row.pop()
-            numbers = list(map(_number, row))
+            numbers = list(map(number, row))
             count = sum(map(math.isfinite, numbers))
-            texts = sum(cell.lower() not in _BLANKS for cell in row) - count
-            if texts > count or (texts and not count > 1 and (header or not found)):
-                header.append(row)
+            texts = sum(not is_blank(cell) for cell, value in zip(row, numbers, strict=True) if math.isnan(value))
+            # Within a table, one number makes a row. Above it, that is a fact such as "Mass, 70".
+            fits = found and not header and (texts == 1 or len(row) == found[-1].width)
+            if texts and count < (1 if fits else 2 if header or found else max(2, texts)):
+                header.append(row[: max(i for i, cell in enumerate(row) if cell) + 1])
                 continue
             if not count:
                 continue
         if not numbers:
             continue
-        if header and len(header[-1]) == 1 and len(row) == 1 and header[-1][0].lower() in _NEXUS_TITLES:
-            header.append([f"{numbers[0]} Hz"])
-            continue
         if header:
-            # A remark or a repeated header among the numbers does not start another table.
-            remark = (
-                len(header) == 1
-                and found
-                and len(header[0]) <= len(numbers) <= found[-1].width
-                and not says(words(" ".join(header[0])), KNEE)
-            )
-            if not (
-                found
-                and len(found[-1].numbers) >= LEAST_ROWS * found[-1].width
-                and (remark or header == found[-1].header[-len(header) :])
-            ):
-                found.append(_Section(header, max(len(numbers), *map(len, header))))
+            width = max((i + 1 for i, cell in enumerate(row) if cell), default=0)
+            if width == len(header[-1]) == 1 and header[-1][0].lower() in _NEXUS_TITLES:
+                header.append([f"{numbers[0]} Hz"])
+                continue
+            if not (found and found[-1].goes_on_after(header, width)):
+                # Below a mere remark, the columns have no names to slip from.
+                named = not found or any(len(each) > 1 for each in header)
+                found.append(_Section(header, numbers, delimited and named))
             header = []
         if found:
-            width = found[-1].width
-            found[-1].numbers.extend(numbers[:width] + [math.nan] * (width - len(numbers)))
-    return [_table(each, title) for each in found if len(each.numbers) >= LEAST_ROWS * each.width]
-
-
-_NEXUS_TITLES = {"model outputs", "devices", "trajectories", "joints", "segments"}
-
-
-def _number(cell: str) -> float:
-    try:
-        return float(cell.replace("−", "-").replace(",", ".").strip("°%'")) if cell else math.nan
-    except ValueError:
-        return math.nan
-
-
-def _table(section: _Section, title: str) -> DataTable:
-    values = np.frombuffer(section.numbers).reshape(-1, section.width)
-    values[np.isinf(values)] = np.nan
-    used = np.flatnonzero(np.isfinite(values).any(axis=0))
-    names, trials = [], [""] * section.width
-    for row in reversed(section.header):
-        cells, text = row + [""] * (section.width - len(row)), " ".join(row)
-        filled = sum(map(bool, row))
-        groups = filled > 1 and len(row) > 2 and (says(words(text), KNEE) or says(words(text), "right|left"))
-        if _VISUAL3D_ROWS.intersection(row):
-            continue
-        if ".c3d" in text.lower() and not row[0]:
-            trials = cells
-        elif not names or not row[0] or len(row) > used[-1] or groups:
-            names.insert(0, _spread(cells, names))
-        else:
-            title = f"{title} {text}".strip()
-    columns = [Column(" ".join(row[i] for row in names if row[i]), values[:, i], trials[i]) for i in used]
-    rate = re.search(r"(?i)(?<![\d.,])(\d+(?:[.,]\d+)?) ?(hz|fps)\b", title)
-    stated = rate and not says(words(title), r"filt\w*|cut\w*|pass|corte")
-    return DataTable(columns, title, (_number(rate[1]) or None) if rate and stated else None)
-
-
-def _spread(cells: list[str], below: list[list[str]]) -> list[str]:
-    """Carry the name of a group over the blank cells to its right."""
-    cells = list(cells)
-    for i in range(1, len(cells)):
-        if not cells[i] and any(row[i] for row in below):
-            cells[i] = cells[i - 1]
-    return cells
+            found[-1].add(row, numbers, texts > 0)
+    return found

@@ -1,15 +1,26 @@
 """Delimited text: plain tables, and the exports of OpenSim, Nexus and Visual3D."""
 
 import csv
+import math
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ....models.errors import LimbtwinError
 from ..table import DataTable
-from .grid import sections
+from .cells import is_blank, number
+from .grid import find_tables
+
+_BRACKETS = r"[(\[][^)\]]*[)\]]"
+# A name between spaces: a word with its unit in brackets, then also with a bare unit, then words one space apart.
+_NAMES = (
+    rf'"[^"]*"|\S+(?:\s+{_BRACKETS})?',
+    rf"\S+(?:\s+(?:{_BRACKETS}|(?:m?s|deg|rad|°|%|[cm]?m|N)(?!\S)))?",
+    r"\S+(?: \S+)*",
+)
 
 
-def read_text(text: str) -> list[DataTable]:
+def read_text(text: str, least_rows: int) -> list[DataTable]:
     unit = None
     if end := re.search(r"(?im)^\W*endheader.*$", text[:20_000]):
         # OpenSim's counts of rows and columns are often wrong, so only the unit is taken from its header.
@@ -17,17 +28,46 @@ def read_text(text: str) -> list[DataTable]:
             unit = "deg" if stated[1].lower() == "yes" else "rad"
         text = text[end.end() :]
     lines = text.split("\n")
-    sample = [line for line in lines[:: max(1, len(lines) // 200)] if re.search(r"\d", line)]
-    mark = next((mark for mark in "\t;|," if 2 * sum(mark in line for line in sample) > len(sample)), None)
-    if mark == "," and all(re.fullmatch(r"\s*(-?\d+(,\d+)? +)+-?\d+,\d+\s*", line) for line in sample[-3:]):
-        mark = None
-    rows = csv.reader(lines, delimiter=mark, skipinitialspace=True) if mark else map(_split, lines)
+    mark = _delimiter(lines)
+    rows = csv.reader(lines, delimiter=mark, skipinitialspace=True) if mark else _split_at_spaces(lines)
     try:
-        return [replace(table, unit=unit) for table in sections(rows)]
+        return [replace(table, unit=unit) for table in find_tables(rows, least_rows)]
     except csv.Error as error:
         raise LimbtwinError(f"is not a table ({error}). Check its quotation marks.") from None
 
 
-def _split(line: str) -> list[str]:
-    """Split at spaces, keeping a unit in brackets with its name."""
-    return re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])?', line)
+def _delimiter(lines: list[str]) -> str | None:
+    """Return the mark between the numbers; None for spaces."""
+    sample = [line for line in lines[:: max(1, len(lines) // 200)] if re.search(r"\d", line)]
+    numeric = [line for line in sample if sum(map(str.isdigit, line)) > sum(map(str.isalpha, line))]
+    sample = numeric if len(numeric) > 1 else sample
+    mark = next((mark for mark in "\t;|," if 2 * sum(mark in line.strip() for line in sample) > len(sample)), None)
+    if mark == "," and all(re.fullmatch(r"\s*(-?\d+(,\d+)? +)+-?\d+(,\d+)?\s*", line) for line in sample[-3:]):
+        return None
+    return mark
+
+
+def _split_at_spaces(lines: list[str]) -> Iterator[list[str]]:
+    """Names may hold spaces too, so each line of text is split to suit the numbers below it."""
+    texts: list[str] = []
+    for line in lines:
+        cells = line.split()
+        if re.search(r"[^\W\deE]", line) and 2 * sum(map(_is_word, cells)) > len(cells):
+            texts.append(line)
+        elif cells:
+            yield from (_names(text, len(cells)) for text in texts)
+            yield cells
+            texts = []
+
+
+def _is_word(cell: str) -> bool:
+    return math.isnan(number(cell)) and not is_blank(cell)
+
+
+def _names(line: str, count: int) -> list[str]:
+    """Return `count` names, or the whole line if it does not split into so many."""
+    for text in (line.lstrip("#/ "), line.lstrip("% ")):
+        for pattern in _NAMES:
+            if len(names := re.findall(pattern, text)) == count:
+                return [name.strip('"') for name in names]
+    return [line]

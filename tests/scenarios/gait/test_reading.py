@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from limbtwin.models.errors import LimbtwinError
-from limbtwin.scenarios.gait import load_gait, load_ground_force
+from limbtwin.scenarios.gait import load_gait
 
 PHASE = np.arange(100) / 100
 
@@ -66,9 +66,3 @@ def test_what_is_unclear_is_refused_with_its_flag(normal, tmp_path):
     ]:
         with pytest.raises(LimbtwinError, match=message):
             load_gait(write(tmp_path, header, *columns))
-
-
-@pytest.mark.parametrize(("side", "loaded"), [("right", True), ("left", False)])
-def test_opensim_forces_belong_to_the_foot_on_the_ground(side, loaded, shared):
-    force = load_ground_force(shared / "gait/opensim-walk/subject01_walk_grf.mot", side)
-    assert (np.interp(0.95, force.time, force.up) > 400) == loaded

@@ -1,0 +1,44 @@
+"""Numbers as people, spreadsheets and loggers spell them."""
+
+import math
+import re
+import unicodedata
+
+_BLANKS = {"", "nan", "-nan", "inf", "-inf", "na", "n/a", "null", "none", "-", "--", "?"}
+_SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|[¡¿]?[A-Z/0]+[!?])")
+_NEGATIVE = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
+# A point or comma groups digits for certain only if it comes twice, or before the other one.
+_GROUPED = re.compile(r"[-+]?\d{1,3}(?=[ ']|[.,]\d{3}[.,])([ '.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_TIME_OF_DAY = re.compile(r"(?:[\d/.-]{8,10}[T ])?(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)(?:Z|[+-]\d\d:?\d\d)?")
+_STARTS_AS_NUMBER = re.compile(r"[-+−–(~<>]?\s*[.,]?\d")
+
+
+def number(cell: str) -> float:
+    """Return the number in a cell, or NaN. A time such as 10:02:03.5 is in seconds."""
+    try:
+        return float(cell.replace(",", ".")) if cell else math.nan
+    except ValueError:
+        return _spelled(cell)
+
+
+def is_blank(cell: str) -> bool:
+    return cell.lower() in _BLANKS or _SPREADSHEET_ERROR.fullmatch(cell) is not None
+
+
+def is_garbled(cell: str) -> bool:
+    """Return whether a cell that holds no number was meant to."""
+    return _STARTS_AS_NUMBER.match(cell) is not None
+
+
+def _spelled(cell: str) -> float:
+    cell = unicodedata.normalize("NFKC", cell.strip("°º%' ")).replace("−", "-").replace("–", "-").replace("’", "'")
+    if time := _TIME_OF_DAY.fullmatch(cell):
+        return 3600 * float(time[1] or 0) + 60 * float(time[2]) + number(time[3])
+    if negative := _NEGATIVE.fullmatch(cell):
+        cell = "-" + (negative[1] or negative[2]).strip()
+    if grouped := _GROUPED.fullmatch(cell):
+        cell = cell.replace(grouped[1], "")
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return math.nan

@@ -1,0 +1,72 @@
+"""The rows of text above a table: the names of its columns, and what is said of the whole."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ..table import KNEE, says, words
+from .cells import is_garbled, number
+
+_VISUAL3D_ROWS = {"LINK_MODEL_BASED", "ORIGINAL", "PROCESSED", "DERIVED"}
+_NUMBER = r"(?<![\d.,])(\d+(?:[.,]\d+)?)"
+_RATE_WORD = r"rate|frequency|frecuencia|muestreo|\bfs|\bfps"
+_RATE = re.compile(rf"(?i){_NUMBER} ?(?:hz|fps)\b|(?:{_RATE_WORD})(?:\W*hz)?[^\w-]*{_NUMBER}(?![\d.,]| ?k)")
+_OTHER_RATE = r"filt\w*|cut\w*|\w*pass|corte|stride|step|caden\w*|paso|zancada|heart|baud\w*"
+
+
+@dataclass(frozen=True)
+class Header:
+    """`names` and `trials` have one entry a column. `remarks` are the other rows."""
+
+    names: list[str]
+    trials: list[str]
+    remarks: list[str]
+
+
+def read_header(rows: list[list[str]], width: int, last_used: int) -> Header:
+    """Sort the rows above a table, whose last column with numbers is `last_used`."""
+    names: list[list[str]] = []
+    trials, remarks = [""] * width, []
+    for row in reversed(rows):
+        cells, text = row + [""] * (width - len(row)), " ".join(row)
+        if _VISUAL3D_ROWS.intersection(row):
+            continue
+        if ".c3d" in text.lower() and not row[0]:
+            trials = cells
+        elif _is_remark(row, names, last_used):
+            remarks.insert(0, text)
+        else:
+            names.insert(0, _spread(cells, names))
+    return Header([" ".join(row[i] for row in names if row[i]) for i in range(width)], trials, remarks)
+
+
+def stated_rate(remarks: Iterable[str]) -> float | None:
+    """Return the sampling rate [Hz], if the remarks state just one."""
+    rates = {
+        number(match[1] or match[2])
+        for remark in remarks
+        if not says(words(remark), _OTHER_RATE)
+        for match in _RATE.finditer(remark)
+    }
+    return (rates.pop() or None) if len(rates) == 1 else None
+
+
+def _is_remark(row: list[str], below: list[list[str]], last_used: int) -> bool:
+    if not row[0]:
+        return False
+    filled = [cell for cell in row if cell]
+    if not below:
+        return len(filled) == 1 and last_used > 0
+    is_fact = len(row) == 2 and (row[0].endswith((":", "=")) or is_garbled(row[1]))
+    is_comment = row[0].startswith("#") and not below[0][0].startswith("#")
+    names_groups = len(filled) > 1 and len(row) > 2 and says(words(" ".join(row)), f"{KNEE}|right|left")
+    return is_fact or is_comment or not (len(row) > last_used or names_groups)
+
+
+def _spread(cells: list[str], below: list[list[str]]) -> list[str]:
+    """Carry the name of a group over the blank cells to its right."""
+    cells = list(cells)
+    for i in range(1, len(cells)):
+        if not cells[i] and any(row[i] for row in below):
+            cells[i] = cells[i - 1]
+    return cells
