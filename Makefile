@@ -30,7 +30,8 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --disable-pip-version-check -e ".[all]"
+	@echo "Installing limbtwin into .venv. This takes a minute or two."
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[all]"
 	@touch $@
 
 .venv/installed-%: pyproject.toml | $(BIN)/python

@@ -5,8 +5,11 @@ from typing import Annotated
 import typer
 
 from . import analyze, board, check, export, gait, identify, listing, panel, run, size, sweep, synth, tune
+from .group import Commands
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=Commands, add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+)
 app.command("list")(listing.listing)
 app.command()(run.run)
 app.command()(analyze.analyze)

@@ -12,9 +12,7 @@ from .terminal import command
 def analyze(
     models: Annotated[
         list[str] | None,
-        typer.Argument(
-            metavar="MODEL", help="Built-in models' names, or TOML files.", show_default=options.DEFAULT_MODEL
-        ),
+        typer.Argument(metavar="MODEL", help="Built-in models' names, or TOML files. Default: polycentric-knee."),
     ] = None,
     at: Annotated[str | None, typer.Option(metavar="DEG,...", help="The angles to sample, such as 0,10,60.")] = None,
     out: options.ReportOption = None,
@@ -40,6 +38,7 @@ def analyze(
                 analyses.append(design.analyze(device, angles))
         terminal.result = {"models": analyses} if several else analyses[0]
         terminal.show(comparison_tables(analyses) if several else analysis_tables(analyses[0]))
+        terminal.warn_all(warning for device in devices for warning in device.warnings)
         if out is not None:
             from ..report.analysis import analysis_page, comparison_page
 

@@ -44,6 +44,7 @@ def check(
         terminal.result = checked.summary
         terminal.show([check_table(checked)])
         terminal.note_all(checked.notes)
+        terminal.warn_all(checked.warnings)
         for mend in mends(checked):
             terminal.warn(mend, "Failed")
             terminal.status = FAILED

@@ -35,5 +35,6 @@ def export(
         else:
             device = models.load(model, options.model_overrides(settings))
             files = models.export(device, to, options.output_folder(out, device.name, to))
+            terminal.warn_all(device.warnings)
         terminal.result = {"files": [str(file) for file in files]}
         terminal.say("\n".join(map(str, files)))

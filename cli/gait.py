@@ -21,10 +21,16 @@ def gait(
 ) -> None:
     """Show how a gait file is read."""
     with command(as_json) as terminal:
+        from ..models import LimbtwinError
         from ..report.gait import gait_page, gait_table
         from ..scenarios.gait.hints import checked_hints
+        from ..scenarios.gait.normal import builtin_gaits
         from ..scenarios.gait.reading import read_gait
 
+        if str(file) in builtin_gaits() and not file.exists():
+            raise LimbtwinError(
+                f"{file} is built in, so no file is read. To see it, use `limbtwin run bench --gait {file}`."
+            )
         reading = read_gait(file, checked_hints(side=side, column=column, unit=unit, sign=sign, rate_hz=rate))
         terminal.result = reading.summary()
         terminal.show([gait_table(reading)])

@@ -34,7 +34,7 @@ PortOption = Annotated[
     typer.Option("--port", metavar="DEV", help="Drive a real device, or `limbtwin board`, on this serial port."),
 ]
 LegacyOption = Annotated[
-    bool, typer.Option("--legacy", help="With --port: the thesis prototype's one-byte protocol, which has no watchdog.")
+    bool, typer.Option("--legacy", help="With --port: García Heredia's one-byte protocol, which has no watchdog.")
 ]
 SeedOption = Annotated[int, typer.Option("--seed", metavar="N", help="The seed of whatever is random.")]
 TimeOption = Annotated[float, typer.Option("--time-s", metavar="S", help="The most seconds that the search may take.")]

@@ -61,11 +61,11 @@ def size(
         terminal.say(report.sizing_heading(summary))
         rankings = [report.candidate_table(summary, drive) for drive in sizing.candidates]
         terminal.show([report.load_table(summary), *rankings, *report.advice_tables(summary)])
-        terminal.say("\n".join(report.conclusions(summary)))
+        terminal.note_all([*report.sources(summary), *summary["notes"]])
+        terminal.say("\n" + "\n".join(report.conclusions(summary)))
         for drive in sizing.candidates:
             if best := report.choice(summary, drive):
                 terminal.say(f'\n# {best["name"]}, for "{drive}"\n{best["actuator_toml"]}')
-        terminal.note_all(summary["notes"])
         terminal.warn_all(summary["warnings"])
         if page:
             terminal.wrote(report=page)

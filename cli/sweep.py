@@ -67,7 +67,7 @@ def sweep(
                 dask=dask,
                 progress=progress,
             )
-        from ..report.sweep import status_table, write_sweep
+        from ..report.sweep import rows_table, status_table, write_sweep
 
         report = write_sweep(done, Path(scenario).stem, result or ())
         failed = done.space.runs - done.statuses.get("done", 0)
@@ -79,7 +79,7 @@ def sweep(
             "statuses": done.statuses,
             "out": out,
         }
-        terminal.show([status_table(done)])
+        terminal.show([rows_table(done, result or ()), status_table(done)])
         if done.resumed:
             terminal.say(f"{done.resumed:,} runs were already in {out}, and were not repeated.")
         terminal.wrote(results=done.path, report=report)

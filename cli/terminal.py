@@ -87,7 +87,7 @@ class Terminal:
                 nonlocal last
                 if time.monotonic() - last > PROGRESS_LINE_S:
                     last = time.monotonic()
-                    print(f"{stage}: {done / total:.0%}", file=sys.stderr, flush=True)
+                    print(f"{stage}: {100 * done / total:.0f} %", file=sys.stderr, flush=True)
 
             yield print_line
             return
@@ -119,9 +119,10 @@ def command(as_json: bool) -> Iterator[Terminal]:
         except LimbtwinError as error:
             terminal.fail(BAD_INPUT, str(error), error.__cause__ if isinstance(error, UserCodeError) else None)
             terminal.result = {"status": "error", "message": str(error)}
-    except KeyboardInterrupt:
-        terminal.fail(INTERRUPTED, "interrupted.")
-        terminal.result = {"status": "interrupted", "message": "interrupted."}
+    except KeyboardInterrupt as interrupt:
+        message = " ".join(["interrupted.", *getattr(interrupt, "__notes__", ())])
+        terminal.fail(INTERRUPTED, message)
+        terminal.result = {"status": "interrupted", "message": message}
     if as_json:
         print(json.dumps(terminal.result, indent=2, allow_nan=False, default=str))
     if terminal.status:

@@ -75,6 +75,7 @@ def tune(
             )
         terminal.result = figures = {"model": device.name, "engine": "hardware" if port else engine, **tuning.figures()}
         terminal.show([tuning_table(figures)])
+        terminal.warn_all(device.warnings)
         if out is not None:
             from ..report.tuning import tuning_page
 

@@ -10,19 +10,24 @@ from ..models.arrays import FloatArray
 from ..models.device import Model
 from ..models.mechanism import Motion
 from ..sim.plant import Plant, PlantFault
+from .transmission import jacobian
 
 # All are our assumptions.
 PEAK_SPEED_RAD_S, SHORTEST_S, SETTLE_S = math.radians(20), 0.2, 1.5
+# The share of its speed without load that a drive is asked for.
+DRIVE_SPEED_SHARE = 0.5
 # Beyond a sensor's own error: the joint has arrived, is near enough after SETTLE_S, or does not follow.
 ARRIVED_RAD, NEAR_RAD, ASTRAY_RAD = math.radians(0.3), math.radians(4), math.radians(8)
 # The loop's bandwidth, and the most phase [rad] that delay may cost at it.
 BANDWIDTH_RAD_S, DELAY_PHASE = 20.0, 0.15
 
 
-def ramp(start: FloatArray, end: FloatArray, period: float) -> Motion:
-    """Return half a cosine from `start` to `end`, with a row for each step."""
-    way = end - start
-    steps = math.ceil(max(math.pi / 2 * np.abs(way).max() / PEAK_SPEED_RAD_S, SHORTEST_S) / period)
+def ramp(model: Model, start: FloatArray, end: FloatArray, period: float) -> Motion:
+    """Return half a cosine from `start` to `end`, slow enough for every drive, with a row for each step."""
+    way, top_speeds = end - start, np.array([drive.actuator.rating.speed for drive in model.drives])
+    rates = np.abs([jacobian(model, pose) @ way for pose in np.linspace(start, end, 5).tolist()])
+    seconds = max(np.abs(way).max() / PEAK_SPEED_RAD_S, (rates / (DRIVE_SPEED_SHARE * top_speeds)).max())
+    steps = math.ceil(max(math.pi / 2 * seconds, SHORTEST_S) / period)
     phase, rate = np.linspace(0, math.pi, steps + 1)[:, None], math.pi / (steps * period)
     return Motion(
         start + way * (1 - np.cos(phase)) / 2, way * rate * np.sin(phase) / 2, way * rate**2 * np.cos(phase) / 2
@@ -46,7 +51,7 @@ class Approach:
             PlantFault: The joint does not follow.
         """
         start = plant.read().position
-        path, (stiffness, damping) = ramp(start, end, self._period), self._gains((start + end) / 2)
+        path, (stiffness, damping) = ramp(self._model, start, end, self._period), self._gains((start + end) / 2)
         last, integral, still = len(path.position) - 1, np.zeros_like(end), np.zeros_like(end)
         for step in range(last + math.ceil(SETTLE_S / self._period)):
             target = (

@@ -53,7 +53,7 @@ class LegacyPlant:
     def reset(self, position: FloatArray, velocity: FloatArray) -> None:
         self._heard_at = self._sent_at = time.monotonic()
         self._pacer.restart()
-        for target in ramp(np.array([self._angle]), position, self._period).position:
+        for target in ramp(self._model, np.array([self._angle]), position, self._period).position:
             self.command(Command(position=target))
         self._record, self._lost, self._time = Record(self._model), 0, 0.0
         self._pacer.restart()

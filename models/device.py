@@ -27,6 +27,7 @@ class Axis:
         travel: Past this, a run is stopped.
         effort: The name of the torque about the axis, such as "knee".
         sensor: What measures it; None if it is known exactly.
+        stops: Where its end stops touch, if it has any.
     """
 
     name: str
@@ -34,6 +35,7 @@ class Axis:
     travel: tuple[float, float]
     effort: str
     sensor: Sensor | None = None
+    stops: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -59,13 +61,13 @@ class Drive:
 
 
 def mounted(name: str, actuator: Actuator, low: float, high: float) -> tuple[Drive, tuple[str, ...]]:
-    """Return a turning drive that must move from `low` to `high` [rad], and a note if its actuator cannot."""
+    """Return a turning drive that must move from `low` to `high` [rad], and a warning if its actuator cannot."""
     stroke = actuator.rating.stroke
-    note = (
+    warning = (
         f'The actuator turns "{name}" through {math.degrees(stroke):.1f}°, and the whole range needs '
         f"{math.degrees(high - low):.1f}°. Lower its gear_ratio to reach all of it."
     )
-    return Drive(name, actuator.fitted(low, high)), (note,) if stroke < high - low - 1e-9 else ()
+    return Drive(name, actuator.fitted(low, high)), (warning,) if stroke < high - low - 1e-9 else ()
 
 
 class Model(Protocol):
@@ -93,6 +95,11 @@ class Model(Protocol):
     @property
     def notes(self) -> tuple[str, ...]:
         """What was assumed where the file is silent."""
+        ...
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What in the file looks like a mistake, though it can be run."""
         ...
 
     def assembly(self) -> Assembly:

@@ -3,7 +3,8 @@
 import copy
 import tomllib
 from collections.abc import Mapping, MutableMapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -12,6 +13,8 @@ from .files import decode, read_bytes
 
 FORMAT = 1
 LIMIT_MB = 1
+# What a word processor or a web page makes of spaces, quotes and minus signs.
+_TYPESET = str.maketrans("\u00a0\u202f\u201c\u201d\u2018\u2019\u2212\u2013", "  \"\"''--")
 Source = str | Path | Mapping[str, Any]
 KindT = TypeVar("KindT")
 
@@ -23,6 +26,7 @@ class Document:
     Attributes:
         source: What messages call it.
         folder: Where the paths in it start from.
+        what: What it was opened as.
     """
 
     source: str
@@ -30,20 +34,24 @@ class Document:
     folder: Path = Path()
     text: str | None = None
     overrides: dict[str, Any] = field(default_factory=dict)
+    what: str = "model"
 
     @classmethod
     def open(cls, source: Source, builtins: Mapping[str, Path], what: str) -> "Document":
         """Read a built-in by name, a file by path, or the data itself."""
         if isinstance(source, Mapping):
-            return cls(what, copy.deepcopy(dict(source)))
+            return cls(what, copy.deepcopy(dict(source)), what=what)
         name = str(source)
         path = builtins[name] if isinstance(source, str) and name in builtins else Path(source)
         if not path.is_file() and not path.suffix and len(path.parts) <= 1:
             raise LimbtwinError(f'"{name}" is neither a built-in {what} nor a file. {suggest(name, builtins)}')
         text = decode(read_bytes(path, LIMIT_MB), name)
         try:
-            return cls(name, tomllib.loads(text), path.parent, text)
+            return cls(name, tomllib.loads(text), path.parent, text, what=what)
         except (ValueError, RecursionError) as error:
+            with suppress(ValueError, RecursionError):
+                plain = text.translate(_TYPESET)
+                return cls(name, tomllib.loads(plain), path.parent, plain, what=what)
             raise LimbtwinError(f"{name}: is not valid TOML: {error}. Mend that line.") from None
 
     @classmethod
@@ -57,7 +65,7 @@ class Document:
         data = copy.deepcopy(self.data)
         for key, value in (overrides or {}).items():
             self._set(data, key, value)
-        return Document(self.source, data, self.folder, self.text, {**self.overrides, **(overrides or {})})
+        return replace(self, data=data, overrides={**self.overrides, **(overrides or {})})
 
     def choose(self, kinds: Mapping[str, KindT]) -> KindT:
         """Check the format version, and return the entry of `kinds` that the file's `kind` names."""
@@ -68,10 +76,10 @@ class Document:
             )
         if type(version) is not int or version < 1:
             raise LimbtwinError(
-                f"{self.source}: format is missing or not valid. Start the file with format = {FORMAT}."
+                f"{self.source}: format is missing or not valid. Start the file with format = {FORMAT}, unquoted."
             )
         if not isinstance(kind, str) or kind not in kinds:
-            fault = "is missing" if kind is None else f'"{kind}" is not known here'
+            fault = "is missing" if kind is None else f'"{kind}" is not a kind of {self.what}'
             raise LimbtwinError(f"{self.source}: kind {fault}. {suggest(str(kind or ''), kinds)}")
         return kinds[kind]
 

@@ -19,7 +19,9 @@ def suggest(name: str, known: Iterable[str]) -> str:
     if not names:
         return "None is known here."
     by_case = {each.lower(): each for each in names}
-    nearest = get_close_matches(name.lower(), by_case, n=1, cutoff=0.4)
+    # A name is often right but for its unit, or cut short.
+    begun = [each for each in by_case if len(name) > 1 and each.startswith(name.lower().partition("_")[0])]
+    nearest = get_close_matches(name.lower(), by_case, n=1) or get_close_matches(name.lower(), begun, n=1, cutoff=0)
     guess = f'Did you mean "{by_case[nearest[0]]}"? ' if nearest else ""
     return f"{guess}Known: {', '.join(names)}."
 

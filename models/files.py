@@ -20,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def read_bytes(path: Path, limit_mb: int) -> bytes:
@@ -52,7 +53,8 @@ def decode(data: bytes, source: object) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+        # Only the bytes that are no UTF-8 are taken as Windows-1252, so that one stray byte spoils nothing else.
+        text = data.removeprefix(codecs.BOM_UTF8).decode("utf-8", "surrogateescape").translate(_AS_CP1252)
     if "\0" in text or sum(char < "\t" or "\x0e" <= char < " " for char in text[:2000]) > 20:
         raise LimbtwinError(f"{source}: is a binary file, not text. Save or export it as text.")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
@@ -62,7 +64,7 @@ def check_folder(folder: Path) -> None:
     """Refuse, before any long work, a folder that could not be written."""
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir():
-        raise LimbtwinError(f"{existing}: is a file, so {folder} cannot be a folder. Give --out another place.")
+        raise LimbtwinError(f"{existing}: is a file, where a folder is needed. Give --out another place.")
     if not os.access(existing, os.W_OK):
         raise LimbtwinError(f"{existing}: may not be written to. Give --out another place.")
 

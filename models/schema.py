@@ -89,6 +89,10 @@ def _explain(fault: ErrorDetails, data: Any) -> str:
         return f"{place} is {given}, and must be a finite number."
     if kind in ("too_short", "too_long"):
         bound = f"at least {context['min_length']}" if kind == "too_short" else f"at most {context['max_length']}"
-        return f"{place} has {context['actual_length']} entries, and the limit is {bound}."
-    wanted = "must be a table" if kind in ("model_type", "dict_type") else fault["msg"].replace("Input should", "must")
+        return f"{place} has {context['actual_length']} entries, and must have {bound}."
+    wanted = (
+        "must be a table"
+        if kind in ("model_type", "model_attributes_type", "dict_type")
+        else fault["msg"].replace("Input should", "must")
+    )
     return f"{place} is {given!r:.60}, and {wanted}."

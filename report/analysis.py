@@ -17,7 +17,7 @@ def analysis_page(model: Model, analysis: Mapping[str, Any]) -> Page:
         Section("", [first], animation=animate(model, pictures.tour(model))),
         Section("Kinematics", others, pictures.plots(model)),
     ]
-    return Page(f"Analysis of {model.name}", "", sections)
+    return Page(f"Analysis of {model.name}", "", sections, warnings=model.warnings)
 
 
 def comparison_page(models: Sequence[Model], analyses: Sequence[Mapping[str, Any]]) -> Page:

@@ -26,7 +26,7 @@ def _page(comparison: Comparison) -> Page:
         plots += [
             _overlay(comparison, name, label(angle), angle, reference=reference),
             _overlay(comparison, f"{name} error", "Reference less actual (°)", reference, less=angle),
-            _overlay(comparison, f"Effort about {axis.name}", label("torque_Nm"), f"{axis.effort}_torque_Nm"),
+            _overlay(comparison, f"Torque about {axis.name}", label("torque_Nm"), f"{axis.effort}_torque_Nm"),
         ]
     warnings = [
         f"{run.summary['controller']}: {text}"

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..models.arrays import peak
 from ..models.device import Model
 from ..scenarios import Run
 from ..scenarios.figures import last_cycle
@@ -13,6 +14,9 @@ from .scene import Animation, frame_rows
 from .tables import run_heading, run_tables
 from .tuning import tuning_plots
 from .words import label, split_unit
+
+# Of several axes, one that stays this near to neutral is not plotted.
+STILL_DEG = 0.01
 
 
 def run_page(run: Run) -> Page:
@@ -55,6 +59,8 @@ def _tracking_plots(model: Model, log: Log) -> list[Plot]:
     plots, time = [], log["time_s"]
     for axis in model.axes:
         name, reference, angle = axis.name.capitalize(), log[f"{axis.name}_ref_deg"], log[f"{axis.name}_deg"]
+        if len(model.axes) > 1 and max(peak(reference), peak(angle)) < STILL_DEG:
+            continue
         plots.append(line_plot(name, TIME, f"{name} (°)", time, {"Reference": reference, "Actual": angle.round(4)}))
         # Rounded, so that an exact run shows a flat line and not its rounding noise.
         error = {"Error": np.round(reference - angle, 4)}

@@ -44,7 +44,7 @@ def candidate_table(summary: Summary, drive: str) -> TextTable:
             "fits" if each["fits"] else ", ".join(each["limited_by"]),
             f"{each['mass_kg']:.2f}",
             _gearing(each),
-            *(f"{share:.0f}" if share else "–" for share in each["use_pct"].values()),
+            *(f"{math.ceil(share)}" if share else "–" for share in each["use_pct"].values()),
             *(cell(each[key] and float(f"{each[key]:.3g}")) for key in ("energy_per_cycle_J", "battery_life_h")),
         ]
         for each in summary["candidates"]
@@ -77,7 +77,7 @@ def conclusions(summary: Summary) -> list[str]:
         elif best := choice(summary, drive["name"]):
             lines.append(
                 f'Lightest for "{drive["name"]}": {best["name"]}, {_gearing(best)}, {best["mass_kg"]:.2f} kg. '
-                f"Source: {best['source'] or 'none given'}. {best['assumed']}".strip()
+                "Add that mass to the body that carries it."
             )
     if summary["battery_life_h"]:
         lines.append(
@@ -92,6 +92,13 @@ def conclusions(summary: Summary) -> list[str]:
         elif "helps" in row:
             lines.append(f"{split_unit(row['reduces'])[0]} falls by less than 1 % with the best {name} spring.")
     return lines
+
+
+def sources(summary: Summary) -> list[str]:
+    """Return where the figures of each drive's choice come from."""
+    chosen = filter(None, (choice(summary, drive["name"]) for drive in summary["drives"]))
+    lines = (f"Source of {each['name']}: {each['source'] or 'none given'}. {each['assumed']}" for each in chosen)
+    return list(dict.fromkeys(line.strip() for line in lines))
 
 
 def shortfall(summary: Summary) -> str | None:
@@ -130,11 +137,11 @@ def write_sizing(sizing: Sizing, folder: Path) -> Path:
         if best := choice(summary, drive):
             rows = [(f"{key} =", json.dumps(value)) for key, value in best["actuator"].items()]
             tables.append(TextTable(f"[actuator] for {best['name']}", (), rows))
-        plots = [_envelope_plot(each, summary["margin"]) for each in candidates]
+        nearest_first = sorted(candidates, key=lambda each: 0.0 if each.fits else each.demand.worst)
+        plots = [_envelope_plot(each, summary["margin"]) for each in nearest_first]
         sections.append(Section(f'Candidates for "{drive}"', tables, plots))
-    page = Page(
-        "Actuator sizing", sizing_heading(summary), sections, shortfall(summary), summary["warnings"], summary["notes"]
-    )
+    notes = [*sources(summary), *summary["notes"]]
+    page = Page("Actuator sizing", sizing_heading(summary), sections, shortfall(summary), summary["warnings"], notes)
     with staged(folder) as scratch:
         write_json(summary, scratch / "sizing.json")
         page.save(scratch)

@@ -47,6 +47,14 @@ def status_table(sweep: Sweep) -> TextTable:
     return TextTable("Runs by status", (), [(status, f"{count:,}") for status, count in sweep.statuses.items()])
 
 
+def rows_table(sweep: Sweep, results: Sequence[str] = ()) -> TextTable:
+    """Return the first rows, with the figures that the report draws."""
+    rows, runs = list(islice(sweep.rows(), MOST_LISTED)), sweep.space.runs
+    failures = ["reason"] if any(row["reason"] for row in rows) else []
+    columns = [*sweep.space.axes, *_chosen(sweep, results), *failures]
+    return _table("Results" if len(rows) == runs else f"The first {len(rows)} of {runs:,} results", columns, rows)
+
+
 def front(rows: Sequence[Row], x: str, y: str) -> list[Row]:
     """Return the rows that no other beats in both `x` and `y`, where less is better, by rising `x`."""
     best: list[Row] = []

@@ -20,14 +20,15 @@ def run_tables(summary: Mapping[str, Any]) -> list[TextTable]:
     rows = []
     for axis in summary["axes"] if summary["drives"] else ():
         rows.append(
-            (f"{axis['name'].capitalize()} error (°)", cell(axis["peak_error_deg"]), cell(axis["rms_error_deg"]))
+            (f"{axis['name'].capitalize()} error (°)", _cell(axis["peak_error_deg"]), _cell(axis["rms_error_deg"]))
         )
     for drive in summary["drives"]:
         for key in (key.removeprefix("peak_") for key in drive if key.startswith("peak_") and drive[key] is not None):
-            rows.append((label(f"{drive['name']}_{key}"), cell(drive[f"peak_{key}"]), cell(drive[f"rms_{key}"])))
+            rows.append((label(f"{drive['name']}_{key}"), _cell(drive[f"peak_{key}"]), _cell(drive[f"rms_{key}"])))
     shown = ("rms_error_deg", "peak_error_deg")
     others = {key: value for key, value in summary.items() if key not in shown and _is_figure(key, value)}
-    tables = [TextTable("Last cycle", ("", "Peak", "RMS"), rows), figure_table("Other figures", others)]
+    span = "Whole run" if summary["scenario"]["kind"] == "step" else "Last cycle"
+    tables = [TextTable(span, ("", "Peak", "RMS"), rows), figure_table("Other figures" if rows else span, others)]
     tables.append(figure_table("Link", summary.get("link", {})))
     for key, value in summary.items():
         if key not in ("axes", "drives") and _is_records(value):
@@ -47,6 +48,11 @@ def analysis_tables(analysis: Mapping[str, Any]) -> list[TextTable]:
         elif key not in ("model", "kind"):
             plain[key] = value
     return [figure_table(analysis["model"], plain), *tables]
+
+
+def _cell(value: float) -> str:
+    """An error or a load that is only the engine's rounding shows as zero."""
+    return cell(value if value >= 5e-5 else 0.0)
 
 
 def _is_records(value: Any) -> bool:

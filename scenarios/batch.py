@@ -16,7 +16,7 @@ from ..models.knee.masses import MASS_KEY
 from ..models.mechanism import Mass
 from ..sim.batch import run_together
 from .bench import Bench
-from .figures import last_cycle, saturation_warnings
+from .figures import last_cycle, overrun_warnings, saturation_warnings
 from .plan import Plan, make_plan
 from .runner import setup_for
 from .step import Step
@@ -109,7 +109,7 @@ def _run(plan: Plan, knee: Knee, designs: Sequence[_Design]) -> list[Figures | N
         first=plan.steps - len(cycle["time_s"]),
         keep_position=isinstance(plan.scenario, Step),
     )
-    axis, drive = knee.axes[0].name, knee.drives[0]
+    axis, drive, standing = knee.axes[0].name, knee.drives[0], (*knee.warnings, *task.warnings)
 
     def figures(run: int, peak: list[float], rms: list[float]) -> Figures:
         errors = {"rms_error_deg": math.degrees(rms[0]), "peak_error_deg": math.degrees(peak[0])}
@@ -125,7 +125,11 @@ def _run(plan: Plan, knee: Knee, designs: Sequence[_Design]) -> list[Figures | N
             "max_loop_gap_mm": 1000 * batch.gap,
             "drives": [loads],
             **task.figures(cycle | {f"{axis}_deg": np.degrees(batch.position[:, run])}),
-            "warnings": [*task.warnings, *saturation_warnings(batch.limited[run])],
+            "warnings": [
+                *standing,
+                *saturation_warnings(batch.limited[run]),
+                *overrun_warnings(knee.axes[0], *batch.extremes[:, run]),
+            ],
         }
 
     rows = enumerate(zip(batch.peak.T.tolist(), batch.rms.T.tolist(), strict=True))

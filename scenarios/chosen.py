@@ -29,3 +29,4 @@ class Chosen:
     controller: Controller | None
     tuning: Tuning | None = None
     plan: Plan | None = None
+    warnings: tuple[str, ...] = ()

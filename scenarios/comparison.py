@@ -72,6 +72,6 @@ def _figures(run: Run, response: Run | None) -> dict[str, Any]:
     torques = [cycle[name] for axis in run.model.axes if (name := f"{axis.effort}_torque_Nm") in cycle]
     torques = torques or [cycle[name] for axis in run.model.axes if (name := f"{axis.name}_command_Nm") in cycle]
     return row | {
-        "rms_effort_Nm": max(map(rms, torques), default=None),
-        "peak_effort_Nm": max(map(peak, torques), default=None),
+        "rms_joint_torque_Nm": max(map(rms, torques), default=None),
+        "peak_joint_torque_Nm": max(map(peak, torques), default=None),
     }

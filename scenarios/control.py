@@ -59,6 +59,7 @@ class Recipe:
         parameters = context.plan.scenario.controller
         self.check(parameters)
         if self._own is None:
+            _check_actuator(self.name, context.plan.task.model)
             return BUILT_IN[self.name](context, **parameters)
         try:
             return Chosen(self._own(**parameters))
@@ -68,3 +69,14 @@ class Recipe:
 
 def default_controller(model: Model) -> str:
     return "position" if all(drive.actuator.rating.takes == "position" for drive in model.drives) else "zn-pid"
+
+
+def _check_actuator(name: str, model: Model) -> None:
+    """Refuse a built-in controller whose kind of command the device does not take, before anything moves."""
+    default = default_controller(model)
+    if name not in (IDEAL, "passive") and (name == "position") != (default == "position"):
+        gives, takes = ("a position", "effort") if name == "position" else ("effort", "a position")
+        raise LimbtwinError(
+            f"{name} commands {gives}, and the actuator of {model.name} takes {takes}. "
+            f"Use --controller {default}, or choose another actuator."
+        )

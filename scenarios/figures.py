@@ -1,15 +1,18 @@
 """The figures that sum up a log."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from ..models.arrays import peak, rms
-from ..models.device import Model
+from ..models.device import Axis, Model
 from ..sim.log import Log
 
 # An actuator that is at its limit for more of the last cycle than this is worth a warning.
 SATURATED_SHARE = 0.01
+# So is an axis without end stops that leaves its range by more than this.
+OVERRUN_RAD = math.radians(1)
 
 
 def last_cycle(log: Log, cycle_s: float) -> Log:
@@ -50,5 +53,19 @@ def drive_figures(model: Model, log: Log | None) -> list[dict[str, Any]]:
 
 def saturation_warnings(share: float) -> list[str]:
     """Return a warning if a limit cut the command in too great a `share` of the last cycle."""
-    warning = f"The controller asked for more than the actuator or the limits allow in {share:.0%} of the last cycle."
+    warning = (
+        f"The controller asked for more than the actuator or the limits allow in {100 * share:.0f} % of the last cycle."
+    )
     return [warning] if share > SATURATED_SHARE else []
+
+
+def overrun_warnings(axis: Axis, least: float, greatest: float) -> list[str]:
+    """Return a warning if the angles [rad] of the last cycle strike an end stop, or go well past the range."""
+    low, high = axis.stops or (axis.range[0] - OVERRUN_RAD, axis.range[1] + OVERRUN_RAD)
+    if low <= least and greatest <= high:
+        return []
+    side = int(greatest - high > low - least)
+    reached = f"{axis.name.capitalize()} reached {math.degrees((least, greatest)[side]):.1f}° in the last cycle"
+    if axis.stops:
+        return [f"{reached}, and struck the end stop at {math.degrees(axis.stops[side]):.3g}°. The loads include that."]
+    return [f"{reached}, past the end of its range at {math.degrees(axis.range[side]):.3g}°."]

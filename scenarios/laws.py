@@ -37,12 +37,19 @@ def position(context: Context) -> Chosen:
 
 
 def feedforward(
-    context: Context, mass_scale: Any = 1.0, kp: Any = None, ki: Any = 0.0, kd: Any = 0.0, gains: Any = None
+    context: Context,
+    mass_scale: Any = 1.0,
+    kp: Any = None,
+    ki: Any = 0.0,
+    kd: Any = 0.0,
+    gains: Any = None,
+    method: str | None = None,
+    rule: str = "pid",
 ) -> Chosen:
     """The model's inverse dynamics, with the actuator's back-EMF, inertia and friction, plus a PID"""
     model, scale = context.plan.task.model, _number("mass_scale", mass_scale)
     untuned = kp is None and gains is None
-    feedback = tuned.zn_pid(context) if untuned else tuned.pid(context, kp=kp, ki=ki, kd=kd, gains=gains)
+    feedback = tuned.zn_pid(context, method, rule) if untuned else tuned.pid(context, kp=kp, ki=ki, kd=kd, gains=gains)
     assert feedback.controller is not None
     lead = max(drive.actuator.delay_ms for drive in model.drives) / 1000
     return replace(feedback, controller=Feedforward(demand_of(model, scale), feedback.controller, lead))

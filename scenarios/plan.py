@@ -5,12 +5,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..models.ankle.file import AnkleFile
 from ..models.device import Model
 from ..models.document import Document, Source
 from ..models.errors import LimbtwinError
 from ..models.files import staged
+from ..models.knee.file import KneeFile
+from ..models.loader import KINDS as MODEL_KINDS
 from ..models.loader import builtin_models, resolve
 from ..models.schema import validate
+from ..models.support.file import SupportFile
 from .bench import Bench
 from .exercise import Exercise
 from .step import Step
@@ -25,6 +29,7 @@ KINDS: dict[str, type[Scenario]] = {
     "exercise": Exercise,
     "support": SupportScenario,
 }
+_FLAGS = {"gait": "--gait", "grf": "--grf", "gait_file": "the flags for a gait file"}
 MOST_STEPS = 5_000_000
 
 
@@ -67,7 +72,10 @@ def with_files(overrides: Mapping[str, Any] | None, gait: str | Path | None, grf
 def make_plan(source: Source, model: Model | Source | None = None, overrides: Mapping[str, Any] | None = None) -> Plan:
     """Read and check everything that a run needs, without running anything."""
     own, of_model = split_overrides(overrides)
+    if isinstance(source, str) and source in builtin_models() and not Path(source).is_file():
+        raise _not_a_scenario(source)
     document = Document.open(source, builtin_scenarios(), "scenario").updated(own)
+    _check_meant(document, own)
     scenario = validate(document.choose(KINDS), document.data, document.source)
     # A path that the user gave starts from where they are; one in a file starts from that file.
     given = {key: value for key in scenario.paths if key in own and (value := getattr(scenario, key))}
@@ -94,6 +102,26 @@ def make_plan(source: Source, model: Model | Source | None = None, overrides: Ma
         raise LimbtwinError(f"{document.source}: the run is shorter than two control steps. Lengthen it.")
     scenario = scenario.model_copy(update={"model": device.document.source, **task.settled})
     return Plan(scenario.name or Path(document.source).stem, scenario, task, period, steps)
+
+
+def _check_meant(document: Document, overrides: Mapping[str, Any]) -> None:
+    """Name the mend where a model stands for a scenario, or a flag or a model's key was given to the wrong one."""
+    kind = str(document.data.get("kind"))
+    # "support" is a kind of both, and only its model has a linkage.
+    if kind in MODEL_KINDS and (kind not in KINDS or "linkage" in document.data):
+        raise _not_a_scenario(document.source)
+    known = document.choose(KINDS).model_fields
+    for key in overrides:
+        table = key.partition(".")[0]
+        if table not in known and table in _FLAGS:
+            raise LimbtwinError(f'the scenario "{kind}" does not take {_FLAGS[table]}. Leave that out.')
+        if table not in known and any(table in file.model_fields for file in (KneeFile, AnkleFile, SupportFile)):
+            raise LimbtwinError(f'"{key}" is not a key of the scenario. For the model\'s, write model.{key}.')
+
+
+def _not_a_scenario(model: str) -> LimbtwinError:
+    scenarios = ", ".join(builtin_scenarios())
+    return LimbtwinError(f"{model}: is a model. Name a scenario ({scenarios}), and add --model {model}.")
 
 
 def _from_folder(scenario: Scenario, folder: Path) -> dict[str, str]:

@@ -15,7 +15,7 @@ from ..sim.limits import Stop, diverged
 from ..sim.log import Log, write_log
 from ..sim.tuning import Tuning
 from .chosen import Chosen
-from .figures import drive_figures, last_cycle, tracking
+from .figures import drive_figures, last_cycle, overrun_warnings, tracking
 from .plan import Plan
 
 # Past the first, loads lose accuracy. Past the second, the linkage has come apart.
@@ -65,7 +65,12 @@ def conclude(
             f"A loop opened by {1000 * gap:.0f} µm, so the loads at that moment are less accurate. Raise "
             "control.rate_hz, or use --engine exact.",
         ]
-    ringing, real = tuning and tuning.rule != "low-overshoot", heading["engine"] == "hardware"
+    real = heading["engine"] == "hardware"
+    if cycle and chosen.controller:
+        for number, axis in enumerate(model.axes):
+            angle, doubt = np.radians(cycle[f"{axis.name}_deg"]), 2 * model.sensing_error(number) * real
+            warnings = [*warnings, *overrun_warnings(axis, angle.min() + doubt, angle.max() - doubt)]
+    ringing = tuning and tuning.rule != "low-overshoot"
     summary = {
         "format": FORMAT,
         "version": version("limbtwin"),
@@ -79,7 +84,7 @@ def conclude(
         "drives": drive_figures(model, cycle),
         **(task.figures(cycle) if cycle else {}),
         "tuning": tuning.figures() if tuning else None,
-        "warnings": [*task.warnings, *warnings],
+        "warnings": [*model.warnings, *task.warnings, *chosen.warnings, *warnings],
         "notes": [*model.notes, *task.notes, *([RINGING] if ringing else []), *([ESTIMATES] if real else [])],
         "scenario": plan.scenario.model_dump(exclude_none=True),
         "model": model.file.model_dump(exclude_none=True),

@@ -9,7 +9,7 @@ from ..models.device import Model
 from ..models.errors import LimbtwinError
 from .gait import Gait, load_gait
 from .gait.hints import Hints
-from .gait.normal import NORMAL, builtin_gait
+from .gait.normal import NORMAL, builtin_gait, builtin_gaits
 from .gait.periodic import Periodic
 from .task import Scenario
 
@@ -29,6 +29,10 @@ class GaitScenario(Scenario):
     def read_gait(self) -> tuple[Gait, float, tuple[str, ...]]:
         """Return the gait, the time of a stride [s], and what was decided."""
         gait = load_gait(self.gait, **self.gait_file.model_dump())
+        if self.gait in builtin_gaits() and self.gait_file.model_dump(exclude_none=True, exclude={"side"}):
+            raise LimbtwinError(
+                f'the gait "{self.gait}" is built in, so it takes no flags for a file. Add --gait FILE.'
+            )
         if stride := self.stride_s or gait.stride_s:
             return gait, stride, gait.notes
         stride = builtin_gait(NORMAL).stride_s or 1.0

@@ -165,7 +165,7 @@ def _breakdown(model: Support, wave: Wave) -> list[dict[str, Any]]:
             "stage": stage,
             "force_error_pct": error_pct(model, here[row]),
             "whole_range_error_pct": error_pct(model, worst[row]),
-            "adds_up_to_N": peak(parts[row]) if row else None,
+            "own_peak_force_N": peak(parts[row]) if row else None,
         }
         for row, stage in enumerate(STAGES)
     ]

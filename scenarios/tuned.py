@@ -37,7 +37,8 @@ def pid(
         raise LimbtwinError("controller.gains holds kp, ki and kd already. Give either the file or the numbers.")
     if not isinstance(gains, str | Path):
         raise LimbtwinError(f"controller.gains is {gains!r}, and must be a file that `limbtwin tune --save` wrote.")
-    return Chosen(pid_through(read_gains(Path(gains), model, context.plan.scenario.control.rate_hz), filter_ratio))
+    points, warnings = read_gains(Path(gains), model, context.plan.scenario.control.rate_hz)
+    return Chosen(pid_through(points, filter_ratio), warnings=warnings)
 
 
 def scheduled_pid(

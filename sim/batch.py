@@ -23,6 +23,7 @@ class Batch:
         sound: Whether a run stayed finite and within its travel, at the time step that it would take alone.
         peak: Of the error [rad], and the drive's load, speed and power.
         rms: Of the same four.
+        extremes: The least and the greatest angle [rad].
         limited: The share of the steps in which the actuator's limit cut the command.
         gap: The most that a loop is open [m] in the tabulated poses.
         position: A row for each step, if it was asked for.
@@ -31,6 +32,7 @@ class Batch:
     sound: Number
     peak: FloatArray
     rms: FloatArray
+    extremes: FloatArray
     limited: FloatArray
     gap: float
     position: FloatArray
@@ -67,6 +69,9 @@ def run_together(
     with np.errstate(all="ignore"):
         for step, target in enumerate(targets):
             now, ratio = rig.position[0], rig.ratio
+            if step == first:
+                sound = sound & (least >= low) & (most <= high)
+                least, most = now.copy(), now.copy()
             np.minimum(least, now, out=least)
             np.maximum(most, now, out=most)
             command = controller.step(Reference(*target), Reading(step * period, now, rig.velocity[0], sent), period)
@@ -90,7 +95,7 @@ def run_together(
     sound = sound & (least >= low) & (most <= high) & np.isfinite(rms).all(axis=0)
     grid = machine.branch.grid
     gap = float(loop_gaps(machine.branch.grid_poses)[(grid >= low) & (grid <= high)].max())
-    return Batch(sound, np.sqrt(tally.greatest), rms, limited / cycle_rows, gap, position)
+    return Batch(sound, np.sqrt(tally.greatest), rms, np.array([least, most]), limited / cycle_rows, gap, position)
 
 
 class _Tally:

@@ -35,7 +35,7 @@ def analyze_knee(knee: Knee, at_deg: Sequence[float] | None) -> dict[str, Any]:
         sample |= {"alpha_mm": figure(1000 * back), "beta_mm": figure(1000 * up)}
         if len(linkage.bodies) > 2:
             sample["inactive_joints"] = inactive
-    subject = {"subject_mass_kg": walker.mass_kg, "subject_height_mm": 1000 * walker.height_m}
+    subject = {"subject_mass_kg": walker.mass_kg, "subject_height_m": walker.height_m}
     behind, above = _millimetres(knee.branch.poses(0.0).instant_centre()[0] - point(knee.file.knee_centre_mm))
     return {
         "flexion_range_deg": knee.file.flexion_range_deg,

@@ -33,7 +33,7 @@ def analyze_support(support: Support, at_deg: Sequence[float] | None) -> dict[st
         **dict(zip(("k1", "k2", "k3"), lengths.coefficients, strict=True)),
         "input_offset_deg": table.input_offset_deg,
         "output_offset_deg": table.output_offset_deg,
-        "force_error_pct": static_error_pct(support),
+        "static_force_error_pct": static_error_pct(support),
         "force_error_with_link_mass_pct": error_pct(support, held.spring + held.link_weight),
         "transmission_angle_deg": [float(transmission.min()), float(transmission.max())],
         "link_lengths_mm": {name: 1000 * abs(length) for name, length in vars(lengths).items()},

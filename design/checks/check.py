@@ -39,6 +39,7 @@ class Checked:
     demands: Demands
     groups: dict[str, Findings]
     notes: tuple[str, ...]
+    warnings: tuple[str, ...]
 
     @property
     def checks(self) -> list[Check]:
@@ -54,6 +55,7 @@ class Checked:
             "demands": self.demands.model_dump(),
             "checks": [asdict(each) | {"passed": verdict} for each, verdict in zip(self.checks, verdicts, strict=True)],
             **{name: findings.figures for name, findings in self.groups.items() if findings.figures},
+            "warnings": list(self.warnings),
             "notes": list(self.notes),
         }
 
@@ -83,17 +85,19 @@ def check(
     if bare := {key: own.pop(key) for key in list(own) if key.partition(".")[0] in tables}:
         device = resolve(model, of_model | bare)
     loadings, names = LOADINGS[device.kind], GROUPS[device.kind]
-    logs, notes, groups, checking = {}, [ESTIMATE], {}, stage_of(progress, "Checking")
+    logs, notes, warnings, groups, checking = {}, [ESTIMATE], [], {}, stage_of(progress, "Checking")
     for name, (scenario, keys) in loadings.items():
         checking(len(logs), len(loadings) + len(names))
         result = run(scenario, model=device, controller="ideal", engine="exact", overrides=keys | own)
         if result.stop:
             raise LimbtwinError(f"the run gave no load to check. {result.stop.message}")
         logs[name] = last_cycle(result.log, result.plan.task.cycle_s)
-        notes += result.summary["notes"] + result.summary["warnings"]
+        notes += result.summary["notes"]
+        warnings += result.summary["warnings"]
         device = result.model
     for name in names:
         checking(len(logs) + len(groups), len(loadings) + len(names))
         groups[name] = import_module(f".{name}", __package__).run_checks(Case(device, logs, demands, seed))
         notes += groups[name].notes
-    return Checked(device, demands, groups, tuple(dict.fromkeys(notes)))
+        warnings += groups[name].warnings
+    return Checked(device, demands, groups, tuple(dict.fromkeys(notes)), tuple(dict.fromkeys(warnings)))

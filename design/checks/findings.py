@@ -1,7 +1,7 @@
 """What a group of checks is given, and what it finds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...models.schema import Positive, Table
@@ -32,6 +32,7 @@ class Check:
     Attributes:
         detail: The figure behind the verdict, in a few words; or why it did not run.
         mend: For a failure, the keys and sizes that would pass.
+        key: If one size is the mend, its key; `passing_mm` is then its least value.
     """
 
     part: str
@@ -40,12 +41,20 @@ class Check:
     passed: bool | None
     detail: str = ""
     mend: str = ""
+    key: str | None = None
+    passing_mm: float | None = None
 
     @classmethod
     def rated(cls, part: str, check: str, factor: float, required: float, detail: str = "", mend: str = "") -> "Check":
         """Return a check that passes if `factor` reaches `required`. A part with no load gets a factor of 1000."""
         factor = min(float(factor), 1000.0)
         return cls(part, check, factor, factor >= required, detail, "" if factor >= required else mend)
+
+    def resized(self, key: str, size_mm: float) -> "Check":
+        """Return this check with a size as its mend, if it failed."""
+        return (
+            self if self.passed else replace(self, mend=f"{key} = {size_mm:g} would pass", key=key, passing_mm=size_mm)
+        )
 
     @classmethod
     def not_run(cls, part: str, check: str, why: str) -> "Check":
@@ -60,3 +69,4 @@ class Findings:
     figures: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     pictured: Any = None
+    warnings: tuple[str, ...] = ()

@@ -107,7 +107,7 @@ def rate(part: str, field: StressField, yield_MPa: float, required: float, thick
     if field.change > CONVERGED and factor >= required:
         return Check.not_run(part, CHECK, f"the mesh has not converged: {detail}")
     enough_mm = math.ceil(2 * SPARE * 1000 * thickness * required / factor) / 2
-    return Check.rated(part, CHECK, factor, required, detail, f"{key} = {enough_mm:g} would pass")
+    return Check.rated(part, CHECK, factor, required, detail).resized(key, enough_mm)
 
 
 def _loading(plate: Plate, loads: Sequence[BodyLoad]) -> Callable[[PlaneStress], ComplexArray]:

@@ -34,20 +34,15 @@ class Sized:
         if lacking:
             return Check.not_run(self.part, check, f"needs {', '.join(lacking)}")
         factor, worst = min((each(self.size_mm), name) for name, each in factors.items())
-        mend = ""
-        if factor < required:
-            mend = _resize(self.key, self.size_mm, lambda size: min(each(size) for each in factors.values()), required)
-        return Check.rated(self.part, check, factor, required, f"{self.size_mm:g} mm; worst in {worst}", mend)
+        hopeless = f"no {self.key} up to {LARGEST_MM} would pass; choose a stronger material"
+        row = Check.rated(self.part, check, factor, required, f"{self.size_mm:g} mm; worst in {worst}", hopeless)
+        if not row.passed:
+            for step in range(math.floor(self.size_mm / SIZE_STEP_MM) + 1, round(LARGEST_MM / SIZE_STEP_MM) + 1):
+                if min(each(step * SIZE_STEP_MM) for each in factors.values()) >= required:
+                    return row.resized(self.key, step * SIZE_STEP_MM)
+        return row
 
 
 def yield_strength(material: Material) -> float:
     """Return it in Pa. `Sized.rate` runs no check on a material that has none."""
     return 1e6 * (material.yield_MPa or float("nan"))
-
-
-def _resize(key: str, now_mm: float, factor: Callable[[float], float], required: float) -> str:
-    """Return the least size that passes, in words. `factor` gives the safety factor at a size [mm]."""
-    for step in range(math.floor(now_mm / SIZE_STEP_MM) + 1, round(LARGEST_MM / SIZE_STEP_MM) + 1):
-        if factor(step * SIZE_STEP_MM) >= required:
-            return f"{key} = {step * SIZE_STEP_MM:g} would pass"
-    return f"no {key} up to {LARGEST_MM} would pass; choose a stronger material"

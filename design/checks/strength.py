@@ -8,8 +8,8 @@ from .loading import loadings
 from .pins import check_pin, pin_beam
 
 ISO_NOTE = (
-    "The ISO 10328 static load is applied as in García Heredia 2021, with the bending out of the plane that it causes, "
-    "and with the drive holding the knee. It is a design estimate, and no certification."
+    "The ISO 10328 static load is the 2240 N of García Heredia 2021, whatever subject.mass_kg is, with the bending out "
+    "of the plane that it causes, and with the drive holding the knee. It is a design estimate, and no certification."
 )
 
 

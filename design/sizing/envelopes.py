@@ -19,8 +19,8 @@ STROKE_TOLERANCE_M = 2e-4
 
 ASSUMPTIONS = (
     "Heating is that of a cycle repeated without rest. Where an entry has no continuous rating, "
-    f"it is assumed to be {MOTOR_CONTINUOUS:.0%} of stall for a motor, {SERVO_CONTINUOUS:.0%} for a servo and "
-    f"{LINEAR_CONTINUOUS:.0%} for a linear actuator.",
+    f"it is assumed to be {100 * MOTOR_CONTINUOUS:g} % of stall for a motor, {100 * SERVO_CONTINUOUS:g} % for a "
+    f"servo and {100 * LINEAR_CONTINUOUS:g} % for a linear actuator.",
     "Energy is at the actuator's terminals, without the margin, and none is won back in braking. The driver, the "
     "electronics and the battery are in neither the energy nor the mass.",
 )

@@ -23,9 +23,9 @@ RATIO_STEP = 1.04
 ASSUMPTIONS = (
     f"Assumed gears: {GEARBOX_RATIOS[0]:g}:1 to {GEARBOX_RATIOS[1]:g}:1, or {EXTERNAL_RATIOS[0]:g}:1 to "
     f"{EXTERNAL_RATIOS[1]:g}:1 after a built-in gearbox. A stage gives up to {STAGE_RATIO:g}:1 at "
-    f"{STAGE_EFFICIENCY:.0%} and weighs {1000 * STAGE_MASS_KG:g} g; the box adds {1000 * GEAR_MASS_KG_NM:g} g for each "
-    "N·m of peak torque. Its inertia is left out.",
-    f"Assumed ball screws: {SCREW_LEADS_MM[0]:g} to {SCREW_LEADS_MM[1]:g} mm a turn at {SCREW_EFFICIENCY:.0%}, "
+    f"{100 * STAGE_EFFICIENCY:g} % and weighs {1000 * STAGE_MASS_KG:g} g; the box adds {1000 * GEAR_MASS_KG_NM:g} g "
+    "for each N·m of peak torque. Its inertia is left out.",
+    f"Assumed ball screws: {SCREW_LEADS_MM[0]:g} to {SCREW_LEADS_MM[1]:g} mm a turn at {100 * SCREW_EFFICIENCY:g} %, "
     f"weighing {1000 * SCREW_MASS_KG:g} g, with {1e6 * SCREW_MASS_KG_N:g} g for each kN and {SCREW_MASS_KG_M:g} g for "
     "each mm of stroke. Their inertia is left out. A motor on a screw pastes as a linear actuator, whose force_N "
     "is the motor's at stall: unlike the verdict, that table knows no current limit and no heating.",

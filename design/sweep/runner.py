@@ -20,7 +20,7 @@ from .journal import Journal, open_journal
 from .prepare import fingerprint, prepare
 from .results import Sweep, write_results
 from .space import Space
-from .workers import cluster, cores
+from .workers import RESUME, cluster, cores
 
 # Fewer runs than the least are no quicker together than one by one.
 LEAST_BATCH, BATCH = 8, 1000
@@ -67,13 +67,17 @@ def sweep(
             (partial(run_batched, job), _batches(job, space, journal)),
             (partial(run_singly, job), _singles(space, journal)),
         ]
-        for work, pieces in stages:
-            if (first := next(pieces, None)) is None:
-                continue
-            with closing(spread(work, chain([first], pieces))) as results:
-                for rows in results:
-                    journal.save(rows)
-                    stage_of(progress, "Sweeping")(journal.saved, space.runs)
+        try:
+            for work, pieces in stages:
+                if (first := next(pieces, None)) is None:
+                    continue
+                with closing(spread(work, chain([first], pieces))) as results:
+                    for rows in results:
+                        journal.save(rows)
+                        stage_of(progress, "Sweeping")(journal.saved, space.runs)
+        except KeyboardInterrupt as interrupt:
+            interrupt.add_note(f"{journal.saved:,} of {space.runs:,} runs are done. {RESUME}")
+            raise
         return write_results(folder, space, journal, resumed)
 
 

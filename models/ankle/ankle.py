@@ -40,6 +40,7 @@ class Ankle:
     """
 
     kind: ClassVar[str] = "ankle"
+    notes: tuple[str, ...] = ()
 
     def __init__(self, document: Document) -> None:
         self.document = document
@@ -50,7 +51,7 @@ class Ankle:
         self.geometry = Geometry(_place(legs[0]), _place(legs[1]), outward, self.combines_tilts)
         self.dynamics = Dynamics(file, self.geometry)
         self._ranges: list[Span] = [(math.radians(low), math.radians(high)) for _, (low, high) in file.range_deg]
-        yaw, self.notes = mounted("yaw", file.actuator_of(file.base), *self._ranges[2])
+        yaw, self.warnings = mounted("yaw", file.actuator_of(file.base), *self._ranges[2])
         self.drives = (
             *(Drive(name, file.actuator_of(leg), linear=True) for name, leg in zip(LEGS, legs, strict=True)),
             yaw,

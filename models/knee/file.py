@@ -1,5 +1,7 @@
 """The keys of a knee file."""
 
+import math
+from itertools import combinations
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -170,6 +172,8 @@ class KneeFile(Table):
         for required in ("thigh", "shank"):
             if required not in self.bodies:
                 raise ValueError(f"bodies.{required} is missing. Add it, or rename one of {', '.join(self.bodies)}")
+        if 0 < (width := max((math.dist(*pair) for pair in combinations(self.pivots_mm.values(), 2)), default=0)) < 1:
+            raise ValueError(f"pivots_mm spans only {width:.3g} mm, as if it were in metres. Give millimetres")
         low, high = WIDEST_RANGE_DEG
         if self.flexion_range_deg[0] < low or self.flexion_range_deg[1] > high:
             raise ValueError(f"flexion_range_deg must lie within [{low:g}, {high:g}]")

@@ -26,6 +26,7 @@ from .masses import reweighed, with_masses
 from .parts import Part, build_parts, stack_parts
 from .passive import passive_couples, stop_angles
 from .pieces import knee_kit
+from .remarks import assumptions, doubts
 
 # A tuning step and its overshoot stay this far inside the range.
 TUNING_INSET_RAD = math.radians(5)
@@ -42,7 +43,7 @@ class Knee:
         self.name = file.name
         self.range = (math.radians(file.flexion_range_deg[0]), math.radians(file.flexion_range_deg[1]))
         self.drives = (Drive("drive", file.actuator),)
-        self._drive_notes: tuple[str, ...] = ()
+        self._drive_warnings: tuple[str, ...] = ()
         with naming(document.source):
             pivots = {name: point(place) for name, place in file.pivots_mm.items()}
             bodies = {name: body.pivots for name, body in file.bodies.items()}
@@ -55,7 +56,7 @@ class Knee:
             _ = self.machine
         if math.isfinite(file.actuator.rating.stroke):
             low, high = (self.drive_positions([end])[0] for end in self.range)
-            drive, self._drive_notes = mounted("drive", file.actuator, low, high)
+            drive, self._drive_warnings = mounted("drive", file.actuator, low, high)
             self.drives = (drive,)
 
     @property
@@ -99,36 +100,16 @@ class Knee:
         dead = self.branch.dead_points(self.machine.drive, low, high)
         low = max([low, *(at for at in dead if at < self.range[0])])
         high = min([high, *(at for at in dead if at > self.range[1])])
-        return Axis("flexion", self.range, (low, high), effort="knee", sensor=self.file.sensor)
+        stops = (lower, upper) if self.file.stops else None
+        return Axis("flexion", self.range, (low, high), "knee", self.file.sensor, stops)
 
     @property
     def notes(self) -> tuple[str, ...]:
-        file, notes = self.file, list(self._drive_notes)
-        shaped = [name for name, body in file.bodies.items() if None in (body.mass_kg, body.com_mm, body.inertia_kg_m2)]
-        for name, part in zip(file.bodies, self._loose_parts, strict=True):
-            if part.mesh and not part.mesh.closed:
-                notes.append(
-                    f"The mesh of {name}, {part.mesh.path.name}, is open (not watertight), so it serves for looks "
-                    "only. A plate stands in for its mass and interference."
-                )
-            elif part.mesh and name in shaped:
-                shaped.remove(name)
-                notes.append(
-                    f"Mass properties not given for {name} come from {part.mesh.path.name}, in {part.material_name}."
-                )
-        sizes = dict.fromkeys(
-            f"{part.material_name}, {1000 * part.plate.thickness:g} mm thick"
-            for name, part in zip(file.bodies, self._loose_parts, strict=True)
-            if name in shaped
-        )
-        if shaped:
-            notes.append(
-                f"Mass properties not given for {', '.join(shaped)} come from plates of {' or '.join(sizes)}, "
-                f"on pins of {file.pins.diameter_mm:g} mm."
-            )
-        if file.drive is None:
-            notes.append("The file names no [drive], so a run drives the pivot that stays furthest from a dead point.")
-        return tuple(notes)
+        return assumptions(self.file, self._loose_parts)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._drive_warnings + doubts(self.file)
 
     def kit(self) -> Kit:
         return knee_kit(self)

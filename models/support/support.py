@@ -35,6 +35,7 @@ class Support:
 
     kind: ClassVar[str] = "support"
     drives: tuple[Drive, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def __init__(self, document: Document) -> None:
         self.document = document
@@ -95,8 +96,8 @@ class Support:
         radius = self.file.load_kg * pulleys.input_radius_mm / mass_kg
         if not lightest * (1 - 1e-9) <= mass_kg <= heaviest * (1 + 1e-9):
             raise LimbtwinError(
-                f"{mass_kg:g} kg needs an input pulley of radius {radius / 1000:.4g} m, and that of {self.name} may be "
-                f"{least / 1000:g}–{greatest / 1000:g} m, which allows {lightest:g}–{heaviest:g} kg. Choose a mass "
+                f"{mass_kg:g} kg needs an input pulley of radius {radius:.4g} mm, and that of {self.name} may be "
+                f"{least:g}–{greatest:g} mm, which allows {lightest:g}–{heaviest:g} kg. Choose a mass "
                 "within that, or a model with another spring."
             )
         return self._changed({"load_kg": mass_kg, "pulleys.input_radius_mm": clip(radius, least, greatest)})

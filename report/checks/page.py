@@ -5,6 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ...design.checks.check import Checked
+from ...design.checks.findings import Check
 from ..words import TextTable, cell
 
 VERDICTS = {True: "passed", False: "FAILED", None: "not run"}
@@ -26,11 +27,17 @@ def verdict(checked: Checked) -> str:
 
 
 def mends(checked: Checked) -> list[str]:
-    return [
-        f"{each.part}, {each.check}: {each.mend or each.detail}"
-        for each in checked.checks
-        if each.passed is not None and not each.passed
-    ]
+    """Return a line for each mend. Of the failures that one key cures, it names that which needs most."""
+    groups: dict[str, list[Check]] = {}
+    for each in checked.checks:
+        if each.passed is not None and not each.passed:
+            groups.setdefault(each.key or each.mend or each.detail, []).append(each)
+    lines = []
+    for group in groups.values():
+        worst = max(group, key=lambda each: each.passing_mm or 0.0)
+        more = f", and {len(group) - 1} more" if len(group) > 1 else ""
+        lines.append(f"{worst.part}, {worst.check}{more}: {worst.mend or worst.detail}")
+    return lines
 
 
 def save_page(checked: Checked, folder: Path) -> Path:
@@ -42,7 +49,9 @@ def save_page(checked: Checked, folder: Path) -> Path:
         if find_spec(f".{name}", __package__):
             sections += import_module(f".{name}", __package__).sections(checked.model, findings)
     title = f"Checks of {checked.model.name}"
-    return Page(title, verdict(checked), sections, warnings=mends(checked), notes=checked.notes).save(folder)
+    return Page(
+        title, verdict(checked), sections, warnings=[*mends(checked), *checked.warnings], notes=checked.notes
+    ).save(folder)
 
 
 def _factor(value: float | None) -> str:

@@ -21,6 +21,9 @@ from .swing import swing_figures, swing_times
 
 # The phases in which the foot is flat on the ground, and those in which it must clear it.
 FOOT_FLAT, CLEARING = (0.15, 0.30), (0.72, 0.98)
+RIGID_TOE = (
+    "Toe clearance is that of a rigid foot under a level pelvis, so it may be negative. Use it to compare knees."
+)
 NOT_CARRIED = (
     "On a device, walk gives only the knee's reference. The hip's motion and the ground's force are whatever your rig "
     "applies, so they are not logged, and the loads are not those of walking unless it does."
@@ -140,7 +143,7 @@ def _task(knee: Knee, walker: Walker, movement: Movement) -> WalkTask:
         derived=derived,
         figures=figures,
         settled={"stride_s": movement.stride_s},
-        notes=movement.notes,
+        notes=(*movement.notes, RIGID_TOE),
         warnings=movement.warnings,
         walker=walker,
     )

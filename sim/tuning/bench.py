@@ -21,6 +21,7 @@ BOUND_RAD = math.radians(10)
 LEAST_STEPS_A_PERIOD = 8
 # Where an actuator has no limit to take a share of.
 FIRST_EFFORT_NM, MOST_EFFORT_NM = 2.0, 1e4
+TRY_RELAY = "Or try the relay: --method relay in tune, and --set controller.method=relay in run."
 
 
 def noise_band(angle: FloatArray) -> float:
@@ -73,12 +74,13 @@ class Bench:
         """Return how far [rad] the axis is past the pose."""
         return float(reading.position[self.axis]) - self.pose[self.axis]
 
-    def refuse_sampling(self, gain: float, period: float) -> None:
+    def refuse_sampling(self, gain: float, period: float, try_relay: bool = False) -> None:
         """Refuse an ultimate point that belongs to the control rate."""
         if not period >= LEAST_STEPS_A_PERIOD * self.period:
             raise TuningError(
                 f"{self.name} has no ultimate gain of its own: at {gain:.3g} N·m/rad it shows no steady swing slower "
-                "than the sampling can cause. Raise control.rate_hz, try --method relay, or give pid your own gains."
+                "than the sampling can cause. Raise control.rate_hz, or give pid your own gains."
+                + (f" {TRY_RELAY}" if try_relay else "")
             )
 
     def run(

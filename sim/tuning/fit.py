@@ -59,8 +59,9 @@ def fitted_ultimate(
     bench.refuse_sampling(gain, period)
     plant = (
         f" The fitted plant has an inertia of {fit.inertia:.3g} kg·m², damping of {fit.damping:.3g} N·m·s/rad, dry "
-        f"friction of {fit.friction:.3g} N·m plus {fit.loss:.0%} of the effort, and a delay of "
-        f"{1000 * fit.delay:.3g} ms; it leaves {fit.misfit:.1%} of the effort unexplained."
+        f"friction of {fit.friction:.3g} N·m plus {100 * fit.loss:.0f} % of the effort, and a delay of "
+        f"{1000 * fit.delay:.3g} ms; it leaves {100 * fit.misfit:.1f} % of the effort unexplained. These terms stand "
+        "for all that resists this swing, and are no values for the model file."
     )
     return Ultimate(gain, period, records[-1], caption + plant)
 

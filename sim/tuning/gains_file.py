@@ -10,7 +10,7 @@ from ...models.document import FORMAT, Document
 from ...models.errors import LimbtwinError, suggest
 from ...models.files import staged
 from ...models.schema import Name, NonNegative, Positive, Real, Table, validate
-from .result import AxisTuning, Tuning
+from .result import AxisTuning, Points, Tuning
 
 _UNITS = "# On the joint's axis: kp and ultimate_gain in N·m/rad, ki in N·m/(rad·s), kd in N·m·s/rad.\n"
 
@@ -53,8 +53,8 @@ def check_gains_path(path: Path) -> None:
         raise LimbtwinError(f"{path}: is a folder. Name a file, such as {path / 'gains.toml'}.")
 
 
-def read_gains(path: Path, model: Model, rate_hz: float) -> tuple[tuple[AxisTuning, ...], ...]:
-    """Return the points of each of the model's axes, by rising angle, for a loop that runs at `rate_hz`."""
+def read_gains(path: Path, model: Model, rate_hz: float) -> tuple[Points, tuple[str, ...]]:
+    """Return the points for `model`, in a loop that runs at `rate_hz`, and any warnings."""
     # An absolute path is never taken for the name of a built-in.
     document = Document.open(path if path.suffix else path.absolute(), {}, "gains file")
     file = validate(document.choose({"gains": _GainsFile}), document.data, document.source)
@@ -74,4 +74,6 @@ def read_gains(path: Path, model: Model, rate_hz: float) -> tuple[tuple[AxisTuni
     for axis, own in points.items():
         if not own:
             raise LimbtwinError(f'{path}: has no gains for {axis}. Add a [[points]] table with axis = "{axis}".')
-    return tuple(tuple(own[at] for at in sorted(own)) for own in points.values())
+    other = f"{path} was tuned on {file.model}, and this run is of {model.name}. Tune again unless they are alike."
+    warnings = () if file.model in (None, model.name) else (other,)
+    return tuple(tuple(own[at] for at in sorted(own)) for own in points.values()), warnings

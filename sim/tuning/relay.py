@@ -32,7 +32,10 @@ def relay_experiment(bench: Bench) -> Ultimate:
             caption = f"A relay of ±{relay.height:.3g} N·m about a bias of {relay.bias:.3g} N·m."
             kept = record.after(relay.settled_step)
             found = fitted_ultimate(bench, [kept], relay.cycle_steps * bench.period / 9, caption)
-            discarded = f" The first {relay.settled_step * bench.period:.1f} s are discarded."
+            discarded = (
+                f" The first {relay.settled_step * bench.period:.1f} s are discarded. "
+                "Hysteresis makes the swing slower than the ultimate period."
+            )
             return Ultimate(found.gain, found.period, record, found.caption + discarded)
         if len(record.time) >= round(LONGEST_TRIAL_S / bench.period):
             break

@@ -53,14 +53,18 @@ class AxisTuning:
         return {"axis": self.axis, "at_deg": self.at_deg, **measured, "kp": self.kp, "ki": self.ki, "kd": self.kd}
 
 
+# For each axis: its gains at one angle, or at several, rising.
+Points = tuple[tuple[AxisTuning, ...], ...]
+
+
 @dataclass(frozen=True)
 class Tuning:
-    """A tuned PID for each axis of a device. `points` has each axis's gains, at one angle or at several, rising."""
+    """A tuned PID for each axis of a device."""
 
     method: str
     rule: str
     rate_hz: float
-    points: tuple[tuple[AxisTuning, ...], ...]
+    points: Points
 
     @property
     def axes(self) -> tuple[AxisTuning, ...]:
@@ -80,7 +84,7 @@ class Tuning:
         return {"method": self.method, "rule": self.rule, **first, "axes": axes, **schedule}
 
 
-def pid_through(points: tuple[tuple[AxisTuning, ...], ...], filter_ratio: Any = 10.0) -> Pid:
+def pid_through(points: Points, filter_ratio: Any = 10.0) -> Pid:
     """Return a PID with the gains of `points`, scheduled if an axis has more than one."""
     tables = [[(math.radians(each.at_deg), each.kp, each.ki, each.kd) for each in own] for own in points]
     if any(len(table) > 1 for table in tables):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...controllers import Command, Reading, Reference
-from .bench import BOUND_RAD, Bench
+from .bench import BOUND_RAD, TRY_RELAY, Bench
 from .fit import fitted_ultimate
 from .result import Record, TuningError, Ultimate
 
@@ -38,7 +38,7 @@ def step_experiment(bench: Bench) -> Ultimate:
             break
     raise TuningError(
         f"{bench.name} does not follow steps of effort both ways within {math.degrees(BOUND_RAD):g}°. Check that the "
-        "actuator can carry the load there, or use --method relay."
+        "actuator can carry the load there. " + TRY_RELAY
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...controllers import Pid, Reading
-from .bench import STEP_RAD, Bench
+from .bench import STEP_RAD, TRY_RELAY, Bench
 from .result import TuningError, Ultimate
 from .swings import Swings
 
@@ -53,12 +53,14 @@ def _search(bench: Bench, least_swing: float) -> Ultimate:
             gain *= 0.4 if trial.rings else 2.5
         if not GAINS_NM_RAD[0] < gain < GAINS_NM_RAD[1]:
             if bench.noise and not trial.rings:
-                raise TuningError(f"{bench.name} shows no ringing above its sensor's error. Use the method relay.")
+                raise TuningError(
+                    f"{bench.name} shows no ringing above its sensor's error. Use a finer one. {TRY_RELAY}"
+                )
             how = "rings at every gain: it lacks damping" if trial.rings else "settles at every gain: it lacks lag"
             raise TuningError(
                 f"{bench.name} has no ultimate gain. A step {how}. Use --controller pid with your own gains."
             )
-    bench.refuse_sampling(ringing.gain, ringing.period)
+    bench.refuse_sampling(ringing.gain, ringing.period, try_relay=True)
     caption = f"A 2° step under a proportional gain of {ringing.gain:.4g} N·m/rad."
     return Ultimate(math.sqrt(quiet.gain * ringing.gain), ringing.period, ringing.record, caption)
 

@@ -79,7 +79,7 @@ def test_several_controllers_make_one_report(limbtwin):
     done = limbtwin("run", "step", *names, "--set", "controller.kp=50", "--engine", "exact", "--json", "--out", "out")
     pid, impedance, _ = done.json["comparison"]
     assert pid["overshoot_pct"] == done.json["runs"][0]["overshoot_pct"]
-    assert impedance["rms_error_deg"] < pid["rms_error_deg"] and impedance["rms_effort_Nm"] > 0
+    assert impedance["rms_error_deg"] < pid["rms_error_deg"] and impedance["rms_joint_torque_Nm"] > 0
     assert Path("out/2-impedance/log.csv").exists() and "impedance" in Path("out/report.html").read_text("utf-8")
     assert "controller.kq" in limbtwin("run", "step", *names, "--set", "controller.kq=50").err
 

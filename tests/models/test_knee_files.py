@@ -32,6 +32,8 @@ FIVE_BAR = {"pivots_mm.X": [20, -40], "bodies.front.pivots": ["X", "B"], "bodies
         ({"bodies.shank.mass_kg": -1.0}, "bodies.shank.mass_kg is -1.0"),
         ({"bodies.shank.mas_kg": 1}, '"bodies.shank.mas_kg" is not a known key. Did you mean "mass_kg"'),
         ({"actuator": {"kind": "ideal", "delay": 1}}, '"actuator.delay" is not a known key. Did you mean "delay_ms"'),
+        ({"pivots_mm": {name: [x / 1e3, y / 1e3] for name, (x, y) in FOUR_BAR["pivots_mm"].items()}}, "in metres"),
+        ({"actuator": "AK80-9"}, "must be a table"),
         ({"actuator.kind": "dc"}, 'Did you mean "dc-motor"'),
         ({"bodies.thigh": None}, "bodies.thigh is missing"),
         ({"format": 2}, "format 2 is newer"),
@@ -51,6 +53,26 @@ def test_any_usual_encoding_reads_as_a_clean_file(tmp_path, encoding, newline):
     data = FOUR_BAR | {"name": "rodilla de García – 110°"}
     (tmp_path / "knee.toml").write_bytes(tomlkit.dumps(data).replace("\n", newline).encode(encoding))
     assert load(tmp_path / "knee.toml").file == load(data).file
+
+
+def test_a_typeset_file_with_a_stray_byte_reads_as_a_clean_one(tmp_path):
+    data = FOUR_BAR | {"name": "García"}
+    text = tomlkit.dumps(data).replace("= ", "=\u00a0").replace("[-", "[\u2212").replace('"knee"', "\u201cknee\u201d")
+    (tmp_path / "knee.toml").write_bytes(text.encode() + b"# 110\xb0")
+    assert load(tmp_path / "knee.toml").file == load(data).file
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ({"bodies.shank.mass_kg": 2000}, "in kilograms"),
+        ({"bodies.thigh.inertia_kg_m2": 60}, "Check its unit"),
+        ({"pivots_mm": {name: [x / 10, y / 10] for name, (x, y) in FOUR_BAR["pivots_mm"].items()}}, "in millimetres"),
+    ],
+)
+def test_a_wrong_unit_is_warned_of(overrides, message):
+    assert load(FOUR_BAR).warnings == ()
+    assert message in load(FOUR_BAR, overrides).warnings[0]
 
 
 @pytest.mark.parametrize(

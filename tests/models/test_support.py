@@ -32,20 +32,20 @@ def design(**linkage):
     ],
 )
 def test_the_published_force_errors(k1, k2, k3, published):
-    assert analyze(design(k1=k1, k2=k2, k3=k3))["force_error_pct"] == pytest.approx(published, abs=0.0015)
+    assert analyze(design(k1=k1, k2=k2, k3=k3))["static_force_error_pct"] == pytest.approx(published, abs=0.0015)
 
 
 def test_the_five_point_design_misses_by_the_last_printed_digit():
     printed = analyze(design(**FIVE_POINT))
-    assert printed["force_error_pct"] == pytest.approx(0.172, abs=0.0005)
+    assert printed["static_force_error_pct"] == pytest.approx(0.172, abs=0.0005)
     assert list(printed["link_lengths_mm"].values()) == pytest.approx([85, 478, 62, 498], abs=0.5)
     nudged = analyze(design(**FIVE_POINT | {"k1": 0.17772, "k2": 0.17075, "k3": 1.00794}))
-    assert nudged["force_error_pct"] < 0.154 < printed["force_error_pct"]
+    assert nudged["static_force_error_pct"] < 0.154 < printed["static_force_error_pct"]
 
 
 def test_the_builtin_is_the_least_squares_design():
     found = analyze(load("weight-support"))
-    assert found["force_error_pct"] == pytest.approx(0.483, abs=0.0005)
+    assert found["static_force_error_pct"] == pytest.approx(0.483, abs=0.0005)
     assert list(found["link_lengths_mm"].values()) == pytest.approx([85, 273.6, 266.7, 353.1], abs=0.05)
     assert found["load_range_kg"] == pytest.approx([40, 150])
     # The coupler that the thesis gives belongs with its other two lengths, 275 and 354 mm.
@@ -60,7 +60,7 @@ def test_lengths_and_negative_coefficients_describe_the_same_linkage():
     for other in (design(**NO_COEFFICIENTS, **lengths), design(**flipped), design(elbow="left")):
         for mine, theirs in zip(first["samples"], analyze(other)["samples"], strict=True):
             assert theirs == pytest.approx(mine)
-    assert analyze(design(elbow="right"))["force_error_pct"] > 10
+    assert analyze(design(elbow="right"))["static_force_error_pct"] > 10
 
 
 @given(st.floats(0.25, 0.35), st.floats(0.2, 0.28), st.floats(0.6, 0.75), st.floats(-15, 15), st.floats(-15, 15))

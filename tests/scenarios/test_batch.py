@@ -52,7 +52,7 @@ def test_rows_equal_single_runs(scenario, model, overrides):
 
 def test_only_the_saturated_run_is_warned_of():
     rows = run_batch("bench", None, GAINS | {"cycles": 1}, [{}, {"controller.kp": 1e5}], "pid", "exact")
-    assert [len(row["warnings"]) for row in rows] == [0, 1]
+    assert ["asked for more" in "".join(row["warnings"]) for row in rows] == [False, True]
 
 
 def test_a_row_does_not_depend_on_its_batch():

@@ -65,15 +65,19 @@ def check_knee(case: Case) -> Findings:
         f"drawing's, and the play at the foot is under {play[0]:.2g} mm.",
     )
     scatter = Scatter("ICR behind the load line at extension, α (mm)", 1000 * alpha, 1000 * nominal, shares)
+    if nominal <= ROUNDING_M:
+        where = "on" if nominal >= -ROUNDING_M else f"{-1000 * nominal:.3g} mm ahead of"
+        warning = (
+            f"The ICR is drawn {where} the load line, so the straight knee relies on its drive, its lock or its wearer "
+            f"not to buckle: {unstable:.3g} % of the builds are unstable. Stability is not among the checks."
+        )
+        return Findings([assembly], figures, notes, scatter, (warning,))
     return Findings([assembly, _stability(knee, nominal, alpha, unstable, shares)], figures, notes, scatter)
 
 
 def _stability(knee: Knee, nominal: float, alpha: FloatArray, unstable: float, shares: dict[str, float]) -> Check:
     table, detail, mend = knee.file.tolerance, f"{unstable:.3g} % unstable at extension", ""
-    if nominal <= ROUNDING_M:
-        where = "on" if nominal >= -ROUNDING_M else f"{-1000 * nominal:.3g} mm ahead of"
-        detail += f"; not judged, as the ICR is drawn {where} the load line"
-    elif unstable > table.unstable_pct:
+    if unstable > table.unstable_pct:
         # Errors of α grow in proportion to the tolerances; a tenth is kept in hand for what does not.
         scale = 0.9 * nominal / (nominal - np.percentile(alpha, table.unstable_pct, method="lower"))
         mend = (

@@ -61,7 +61,7 @@ def test_the_mend_of_a_thin_post_passes(case):
 
 
 def test_a_fat_post_hits_the_platform(case):
-    row = rows(case, {"column.diameter_mm": 50})["post to platform", "clearance"]
+    row = rows(case, {"column.diameter_mm": 50})["post to platform", "interference"]
     assert row.passed is False
     assert row.detail.startswith("-3.0 mm")
 

@@ -35,9 +35,15 @@ def test_a_hinge_plays_by_its_clearance_and_strays_as_rayleigh_says():
     assert spread == pytest.approx(0.05 / 3 * np.sqrt(-2 * np.log(0.05)), rel=0.05)
 
 
-@pytest.mark.parametrize("name", ["polycentric-knee", "high-centre-knee", "single-axis-knee", "watt-knee"])
+@pytest.mark.parametrize("name", ["polycentric-knee", "high-centre-knee", "watt-knee"])
 def test_built_in_knees_pass(name):
     assert [check.passed for check in found(name).checks] == [True, True]
+
+
+def test_a_knee_that_is_not_drawn_stable_is_warned_of_and_never_passed():
+    findings = found("single-axis-knee")
+    assert [check.check for check in findings.checks] == ["assembly as built"]
+    assert "drawn on the load line" in findings.warnings[0]
 
 
 def test_a_loose_knee_fails_and_its_mend_passes():
