@@ -15,8 +15,8 @@ from ..plant import Plant, PlantFault
 from .result import Record, TuningError
 
 STEP_RAD = TUNING_STEP_RAD
-# A relay or step trial ends this far from its pose.
-BOUND_RAD = math.radians(10)
+# A relay or step trial ends this far from its pose, or after this share of the way to the end of the travel.
+BOUND_RAD, TRAVEL_SHARE = math.radians(10), 0.75
 # A swing of fewer control steps than this is made by the sampling, not by the device.
 LEAST_STEPS_A_PERIOD = 8
 # Where an actuator has no limit to take a share of.
@@ -73,6 +73,12 @@ class Bench:
     def offset(self, reading: Reading) -> float:
         """Return how far [rad] the axis is past the pose."""
         return float(reading.position[self.axis]) - self.pose[self.axis]
+
+    def strayed(self, reading: Reading) -> bool:
+        """Return whether a trial must end, so that the axis reaches neither the bound nor the end of its travel."""
+        offset, (low, high) = self.offset(reading), self.model.axes[self.axis].travel
+        ahead = high - self.pose[self.axis] if offset > 0 else self.pose[self.axis] - low
+        return abs(offset) > min(BOUND_RAD, TRAVEL_SHARE * ahead)
 
     def refuse_sampling(self, gain: float, period: float, try_relay: bool = False) -> None:
         """Refuse an ultimate point that belongs to the control rate."""

@@ -66,7 +66,7 @@ class _Relay:
         """A relay serves for one trial."""
 
     def done(self, reading: Reading) -> bool:
-        return self.stage == len(STAGES) or abs(self._bench.offset(reading)) > BOUND_RAD
+        return self.stage == len(STAGES) or self._bench.strayed(reading)
 
     def step(self, reference: Reference, reading: Reading, dt: float) -> Command:
         now, error = len(self._errors), -self._bench.offset(reading)

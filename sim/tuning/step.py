@@ -53,7 +53,7 @@ class _Steps:
         """These steps serve for one trial."""
 
     def done(self, reading: Reading) -> bool:
-        return self.taken == STEPS or abs(self._bench.offset(reading)) > BOUND_RAD
+        return self.taken == STEPS or self._bench.strayed(reading)
 
     def step(self, reference: Reference, reading: Reading, dt: float) -> Command:
         if self._bench.offset(reading) * math.copysign(1, self._effort) > self._travel:

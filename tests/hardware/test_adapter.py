@@ -18,7 +18,7 @@ from limbtwin.hardware.wire import Decoder, Message, Type, encode
 from limbtwin.models import LimbtwinError, load
 from limbtwin.report import write_run
 from limbtwin.scenarios import run
-from limbtwin.sim.plant import PlantFault
+from limbtwin.sim import PlantFault, tune
 
 KNEE, PERIOD, STILL = load("polycentric-knee"), 0.005, np.zeros(1)
 PID = {"control.rate_hz": 200, "controller.kp": 150, "controller.ki": 100, "controller.kd": 3}
@@ -40,6 +40,22 @@ def test_a_walk_on_a_device_logs_no_ground_force_that_did_not_act(tmp_path):
     write_run(result, tmp_path)
     assert result.summary["status"] == "done" and "only the knee's reference" in result.summary["warnings"][0]
     assert "gait_cycle_pct" in result.log and "ground_up_N" not in result.log
+
+
+def test_a_slow_leg_is_brought_to_the_start_at_its_own_pace():
+    ankle = load("ankle-rehabilitator", {"legs.sagittal.actuator": "JS-TGZ-U1"})
+    with plant_on(board_of(ankle).receive, ankle) as plant:
+        plant.reset(np.radians([-20.0, 0, 0]), np.zeros(3))
+        assert np.degrees(plant.read().position[0]) == pytest.approx(-20, abs=0.5)
+
+
+def test_the_relay_keeps_a_leg_off_its_singularity():
+    ankle = load("ankle-rehabilitator-3axis")
+    with plant_on(board_of(ankle).receive, ankle) as plant:
+        eversion = tune(ankle, plant=plant, rate_hz=200).axes[1]
+    assert eversion.ultimate.gain == pytest.approx(
+        tune(ankle, method="relay", engine="exact", rate_hz=200).axes[1].ultimate.gain, rel=0.1
+    )
 
 
 class Spring:
