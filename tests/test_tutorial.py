@@ -50,7 +50,7 @@ def test_the_tutorial_runs_and_says_what_happens(limbtwin):
 
     walk = summary("walk")
     assert f"needs {walk['drives'][0]['peak_torque_Nm']:.0f} N·m" in TUTORIAL
-    assert f"ground by {walk['least_toe_clearance_mm']:.0f} mm" in TUTORIAL
+    assert f"toe clearance is {walk['least_toe_clearance_mm']:.0f} mm" in TUTORIAL
 
     name, table = re.findall(r'# (\S+), for "drive"\n(.*?)\n\n', printed["size"], re.DOTALL)[0]
     assert f"lightest that fits is the {name}." in TUTORIAL
@@ -63,5 +63,9 @@ def test_the_tutorial_runs_and_says_what_happens(limbtwin):
     assert {"rear.dxf", "rear.stl", "pin-A.stl", "bom.csv"} <= {path.name for path in Path("parts").iterdir()}
 
     assert summary("on-board")["engine"] == "hardware"
-    assert f"follows the gait to {summary('walk-pid')['rms_error_deg']:.1f}° RMS" in TUTORIAL
-    assert f"track to {summary('on-board')['rms_error_deg']:.1f}° RMS" in TUTORIAL
+    pid, feedforward = summary("tried")["runs"]
+    assert f"follows the gait to {pid['rms_error_deg']:.1f}° RMS" in TUTORIAL and "end stop" in pid["warnings"][0]
+    assert pid["peak_knee_torque_Nm"] > 3 * walk["peak_knee_torque_Nm"]
+    assert f"follows to {feedforward['rms_error_deg']:.1f}° RMS" in TUTORIAL and not feedforward["warnings"]
+    assert not summary("on-board")["warnings"]
+    assert f"tracks to {summary('on-board')['rms_error_deg']:.1f}° RMS" in TUTORIAL

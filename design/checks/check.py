@@ -28,7 +28,10 @@ GROUPS = {
     "ankle": ("ankle",),
     "support": ("support", "tolerance"),
 }
-ESTIMATE = "These checks are design estimates, and no certification."
+ESTIMATE = (
+    "These checks are design estimates, and no certification. The motion is followed exactly: a controller that rings, "
+    "or strikes an end stop, loads the parts more."
+)
 
 
 @dataclass(frozen=True)
