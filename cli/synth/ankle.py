@@ -11,25 +11,30 @@ from .finish import finish
 
 RangeOption = Annotated[
     str | None,
-    typer.Option(metavar="MIN,MAX", help="The range to cover; one number is ± that. Default: that of --like."),
+    typer.Option(
+        metavar="MIN,MAX", help="The range to cover; one number means as far either way. Default: that of --like."
+    ),
 ]
 
 
 def ankle(
     stroke_mm: Annotated[float, typer.Option(metavar="MM", help="The stroke of each leg.")],
     like: Annotated[
-        str, typer.Option(metavar="MODEL", help="The model that gives the load and the actuators.")
+        str, typer.Option(metavar="MODEL", help="The model that gives the load, actuators and diameters.")
     ] = "ankle-rehabilitator",
     dorsiflexion_deg: RangeOption = None,
     eversion_deg: RangeOption = None,
     abduction_deg: RangeOption = None,
     margin_deg: Annotated[
         float, typer.Option(metavar="DEG", help="The least tilt between a range and a singularity.")
-    ] = 10.0,
-    spare_mm: Annotated[float, typer.Option(metavar="MM", help="Stroke to leave unused at each end.")] = 0.0,
+    ] = 10,
+    spare_mm: Annotated[float, typer.Option(metavar="MM", help="Stroke to leave unused at each end.")] = 0,
     retracted_mm: Annotated[
         str | None,
-        typer.Option(metavar="MIN[,MAX]", help="A retracted leg's length. Default: at least the stroke + 142.8 mm."),
+        typer.Option(
+            metavar="MIN[,MAX]",
+            help="A retracted leg's length between its joints. Default: at least the stroke + 142.8 mm.",
+        ),
     ] = None,
     ball_radius_mm: Annotated[
         float | None,
@@ -37,19 +42,22 @@ def ankle(
     ] = None,
     hinge_radius_mm: Annotated[
         float | None,
-        typer.Option(metavar="MM", help="The farthest out a hinge may be. Default: 0.6 of the extended leg."),
+        typer.Option(
+            metavar="MM", help="The farthest a hinge may be from the post. Default: 0.6 of an extended leg's length."
+        ),
     ] = None,
     hinge_depth_mm: Annotated[
-        float | None, typer.Option(metavar="MM", help="The deepest a hinge may be. Default: the extended leg's length.")
+        float | None,
+        typer.Option(
+            metavar="MM", help="The deepest a hinge may be below the post's top. Default: an extended leg's length."
+        ),
     ] = None,
-    clearance_mm: Annotated[
-        float, typer.Option(metavar="MM", help="The nearest a hinge may be to the post's axis.")
-    ] = 20.0,
+    clearance_mm: Annotated[float, typer.Option(metavar="MM", help="The least gap between a leg and the post.")] = 2,
     max_force_n: Annotated[
         float | None, typer.Option(metavar="N", help="Exit 1 if a leg needs more force than this.")
     ] = None,
     seed: options.SeedOption = 0,
-    time_s: options.TimeOption = 20.0,
+    time_s: options.TimeOption = 20,
     out: options.OutOption = None,
     as_json: options.JsonOption = False,
 ) -> None:

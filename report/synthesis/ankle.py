@@ -7,19 +7,32 @@ from ..devices import PICTURES
 from ..page import Page, Section
 from ..plots import COLOURS, GREY, TIME, Plot, drawing, extremes
 from ..run_report import animate
-from ..words import TextTable, cell, figure_table, label, record_table
+from ..words import TextTable, cell, label, record_table
+
+# Where a key does not say enough.
+_LABELS = {
+    "retracted_mm": "Retracted length (mm)",
+    "margin_deg": "Margin from a singularity (°)",
+    "least_lever_pct": "Least lever (% of ball radius)",
+    "post_clearance_mm": "Clearance from the post (mm)",
+}
+
+
+def _label(key: str) -> str:
+    return _LABELS.get(key) or label(key)
 
 
 def ankle_tables(design: AnkleDesign) -> list[TextTable]:
     summary = design.summary
     legs = summary["legs"]
-    rows = [[label(key), *(cell(leg[key]) for leg in legs)] for key in legs[0] if key != "leg"]
-    ranges = {f"{name}_deg": span for name, span in summary["range_deg"].items()}
-    bounds = [bound | {"bound": label(bound["bound"])} for bound in summary["bounds_reached"]]
+    rows = [[_label(key), *(cell(leg[key]) for leg in legs)] for key in legs[0] if key != "leg"]
+    figures = {key: summary[key] for key in ("peak_force_N", "margin_deg", "stroke_mm")}
+    figures |= {f"{name}_range_deg": span for name, span in summary["range_deg"].items()}
+    bounds = [bound | {"bound": _label(bound["bound"])} for bound in summary["bounds_reached"]]
     return [
-        figure_table("Design", {key: summary[key] for key in ("peak_force_N", "margin_deg", "stroke_mm")} | ranges),
+        TextTable("Result", (), [(_label(key), cell(value)) for key, value in figures.items()]),
         TextTable("Legs", ["", *(leg["leg"].capitalize() for leg in legs)], rows),
-        record_table("Bounds reached", bounds),
+        record_table("Bounds that hold the design back", bounds),
     ]
 
 
@@ -37,22 +50,25 @@ def ankle_page(design: AnkleDesign) -> Page:
 
 def _layout(design: AnkleDesign, axis: int) -> Plot:
     plot = Plot(f"The {design.model.drives[axis].name} leg", "In its own plane. The arc is the ball's path.")
-    with drawing(plot, "Out from the post (mm)", "Up (mm)") as axes:
+    with drawing(plot, "Out from the post (mm)", "Above the post's top (mm)") as axes:
         for name, model, colour in ((design.like.name, design.like, GREY), ("This design", design.model, COLOURS[0])):
             place = (model.geometry.sagittal, model.geometry.frontal)[axis]
             joints = 1000 * np.array([[0, place.radius, place.reach], [0, 0, -place.depth]])
             arc = 1000 * place.radius * np.exp(1j * np.linspace(*model.axes[axis].range, 60))
             axes.plot(*joints, "o-", color=colour, label=name)
             axes.plot(arc.real, arc.imag, ":", color=colour)
+        floor = 1000 * min(model.geometry.hinges[:, 2].min() for model in (design.like, design.model))
+        width = design.model.file.column.diameter_mm
+        axes.bar(0, floor, width, color=GREY, alpha=0.25, label="Post")
         axes.set_aspect("equal", adjustable="datalim")
     return plot
 
 
 def _forces(design: AnkleDesign, axis: int) -> Plot:
     leg = design.model.drives[axis].name
-    plot = Plot(f"Force in the {leg} leg", "On each profile, followed exactly. Push is positive.")
+    plot = Plot(f"Force in the {leg} leg", "In each exercise, followed exactly. Push is positive.")
     with drawing(plot, TIME, "Force (N)") as axes:
         for movement, log in design.logs.items():
             keep = extremes(force := log[f"{leg}_force_N"])
-            axes.plot(log["time_s"][keep], force[keep], label=movement.capitalize())
+            axes.plot(log["time_s"][keep], force[keep], label=f"{movement.capitalize()} exercise")
     return plot

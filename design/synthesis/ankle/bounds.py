@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....models.ankle.ankle import SINGULAR_LEVER
-from ....models.arrays import FloatArray, Number
+from ....models.ankle.dynamics import BAR_SHARE
+from ....models.arrays import ComplexArray, FloatArray, Number
 from ....models.errors import LimbtwinError
 
 # García Velarde's leg is 241.6 mm long when retracted, for a stroke of 98.8 mm.
@@ -17,6 +18,9 @@ BASE_RADIUS_SHARE = 0.6
 LEAST_MARGIN_DEG, LONGEST_MM = 2.0, 10_000.0
 # A leg of one given length is met to this.
 LENGTH_TOLERANCE_MM = 0.05
+# A limit may be zero, so no excess is measured as a share of less than this.
+LEAST_SCALE = 10.0
+TILT_SAMPLES = 13
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,10 @@ class Bound:
     flag: str = ""
     weight: float = 1.0
 
+    @property
+    def scale(self) -> float:
+        return max(self.limit, LEAST_SCALE)
+
     def excess(self, value: Number) -> Number:
         """Return how far `value` is past the limit, which is negative within it."""
         return value - self.limit if self.at_most else self.limit - value
@@ -36,7 +44,7 @@ class Bound:
 
 @dataclass(frozen=True)
 class Room:
-    """The bounds on a leg that works over `tilt_deg`."""
+    """The bounds on a leg that works over `tilt_deg`. `diameters_mm` are the post's, the cylinder's and the rod's."""
 
     leg: str
     tilt_deg: Sequence[float]
@@ -48,6 +56,7 @@ class Room:
     hinge_radius_mm: float
     hinge_depth_mm: float
     clearance_mm: float
+    diameters_mm: tuple[float, float, float]
 
     def __post_init__(self) -> None:
         _check("--stroke-mm", self.stroke_mm, 1.0)
@@ -64,11 +73,13 @@ class Room:
             raise LimbtwinError(f"--retracted-mm is {least:g},{greatest:g}. Give the least length first.")
         _check("--ball-radius-mm", self.ball_radius_mm, LEAST_BALL_RADIUS_MM)
         _check("--hinge-radius-mm", self.hinge_radius_mm, 1.0, 3 * LONGEST_MM)
-        _check("--clearance-mm", self.clearance_mm, 1.0)
-        if self.clearance_mm >= self.hinge_radius_mm:
+        _check("--clearance-mm", self.clearance_mm, 0.0)
+        post, cylinder, _ = self.diameters_mm
+        if (nearest := (post + cylinder) / 2 + self.clearance_mm) >= self.hinge_radius_mm:
             raise LimbtwinError(
-                f"--clearance-mm of {self.clearance_mm:g} leaves no room within --hinge-radius-mm of "
-                f"{self.hinge_radius_mm:g}. Lower the first, or raise the second."
+                f"--hinge-radius-mm is {self.hinge_radius_mm:g}, but a leg {cylinder:g} mm thick, beside a post "
+                f"{post:g} mm thick with --clearance-mm {self.clearance_mm:g}, needs more than {nearest:g}. "
+                "Raise the radius, or lower the clearance."
             )
         _check("--hinge-depth-mm", self.hinge_depth_mm, LEAST_HINGE_DEPTH_MM, 3 * LONGEST_MM)
         span = self.tilt_deg[1] - self.tilt_deg[0]
@@ -90,7 +101,7 @@ class Room:
             Bound("ball_radius_mm", self.ball_radius_mm, True, "--ball-radius-mm"),
             Bound("ball_radius_mm", LEAST_BALL_RADIUS_MM, False),
             Bound("hinge_radius_mm", self.hinge_radius_mm, True, "--hinge-radius-mm"),
-            Bound("hinge_radius_mm", self.clearance_mm, False, "--clearance-mm"),
+            Bound("post_clearance_mm", self.clearance_mm, False, "--clearance-mm", 1000.0),
             Bound("hinge_depth_mm", self.hinge_depth_mm, True, "--hinge-depth-mm"),
             Bound("hinge_depth_mm", LEAST_HINGE_DEPTH_MM, False),
             Bound("least_lever_pct", 110 * SINGULAR_LEVER, False, weight=100.0),
@@ -111,7 +122,24 @@ class Room:
             "retracted_mm": (length[0] + length[1] - self.stroke_mm) / 2,
             "margin_deg": np.degrees(np.minimum(opening[0], np.pi - opening[1])),
             "least_lever_pct": 100 * (distance * np.sin(opening) / length).min(axis=0),
+            "post_clearance_mm": self._post_clearance(radius, np.asarray(reach - 1j * depth, complex)),
         }
+
+    def _post_clearance(self, radius: FloatArray, hinge: ComplexArray) -> FloatArray:
+        """Return the least gap between the post and the leg's two bars, which are those that `check` takes."""
+        (post, cylinder, rod), (low, high) = self.diameters_mm, np.radians(self.tilt_deg)
+        ball = np.multiply.outer(np.exp(1j * np.linspace(low, high, TILT_SAMPLES)), radius)
+        bar = np.asarray(BAR_SHARE * np.abs(radius - hinge) * np.exp(1j * np.angle(ball - hinge)), complex)
+        gaps = np.minimum(_from_post(hinge, bar) - cylinder / 2, _from_post(ball, -bar) - rod / 2)
+        return gaps.min(axis=0) - post / 2
+
+
+def _from_post(start: ComplexArray, bar: ComplexArray) -> FloatArray:
+    """Return how far a bar is from the post's axis, which runs down from the origin. Past the axis is negative."""
+    nearest_top = start + bar * np.clip((-start / bar).real, 0, 1)
+    return np.min(
+        [np.where(z.imag < 0, z.real, np.abs(z)) for z in (start + 0 * bar, start + bar, nearest_top)], axis=0
+    )
 
 
 def _check(flag: str, value: float, least: float, greatest: float = LONGEST_MM) -> None:

@@ -82,7 +82,7 @@ class LegSearch:
         _, _, sagittal, _, frontal = Geometry(leg, leg, 1.0, self._slotted).legs(*self._poses.T[..., None])
         force = (self._torque[:, None] / np.abs((sagittal, frontal)[self._axis])).max(axis=0)
         excess = sum(
-            bound.weight * np.maximum(bound.excess(figures[bound.figure]) + INSIDE, 0) / bound.limit
+            bound.weight * np.maximum(bound.excess(figures[bound.figure]) + INSIDE, 0) / bound.scale
             for bound in self._room.bounds
         )
         return np.log(force + 1e-9) + PENALTY * excess

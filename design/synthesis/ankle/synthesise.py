@@ -22,6 +22,7 @@ from ....scenarios.exercise.movements import THESIS_SPEED_RAD_S
 from ....scenarios.exercise.scenario import SWINGS, Prescription
 from ....sim.log import Log
 from ....sim.progress import StagedProgress
+from ...checks.ankle_clearance import clearances, tilts
 from ..budget import Budget, cut_short
 from ..result import Synthesis
 from .bounds import BASE_RADIUS_SHARE, DEAD_LENGTH_MM, Room
@@ -65,7 +66,7 @@ def synthesise_ankle(
     ball_radius_mm: float | None = None,
     hinge_radius_mm: float | None = None,
     hinge_depth_mm: float | None = None,
-    clearance_mm: float = 20.0,
+    clearance_mm: float = 2.0,
     max_force_N: float | None = None,
     seed: int = 0,
     time_s: float = 20.0,
@@ -83,7 +84,7 @@ def synthesise_ankle(
         spare_mm: Stroke to leave unused at each end.
         retracted_mm: The least and greatest length of a retracted leg.
         ball_radius_mm: This and the hinge's two are the greatest allowed.
-        clearance_mm: The least distance from the post's axis to a hinge.
+        clearance_mm: The least gap between a leg and the post, which have the diameters of `like`.
 
     Raises:
         LimbtwinError: `like` is no ankle rehabilitator, or the bounds contradict each other.
@@ -115,6 +116,7 @@ def synthesise_ankle(
             BASE_RADIUS_SHARE * extended if hinge_radius_mm is None else hinge_radius_mm,
             extended if hinge_depth_mm is None else hinge_depth_mm,
             clearance_mm,
+            (template.file.column.diameter_mm, leg.cylinder_diameter_mm, leg.rod_diameter_mm),
         )
         for (name, leg), span, edge in zip(template.file.legs, ranges.values(), edges, strict=False)
     ]
@@ -126,7 +128,7 @@ def synthesise_ankle(
         for keys in [{"exercise.movement": movement, "exercise.range_deg": span}]
     }
     summary = _judge(model, rooms, places, logs, max_force_N)
-    summary["warnings"] += cut_short(budget.ended_by)
+    summary["warnings"] += _clashes(model) + cut_short(budget.ended_by)
     ending = {"range_deg": ranges, "like": template.name, "seed": seed, "ended_by": budget.ended_by}
     return AnkleDesign(model, template, logs, summary | ending)
 
@@ -164,6 +166,16 @@ def _model(like: Ankle, ranges: dict[str, list[float]], rooms: list[Room], place
     return Ankle(Document.written("the design", data, HEADING))
 
 
+def _clashes(model: Ankle) -> list[str]:
+    """Return a warning for each pair of parts that `check` would find to overlap."""
+    return [
+        f"The {first} and the {second} overlap by {-1000 * gaps.min():.1f} mm within the ranges. "
+        f"`limbtwin check` on the model says where, and what to change."
+        for (first, second), gaps in clearances(model, tilts(model)).items()
+        if gaps.min() <= 0
+    ]
+
+
 def _judge(
     model: Ankle, rooms: list[Room], places: list[FloatArray], logs: Mapping[str, Log], max_force: float | None
 ) -> dict[str, Any]:
@@ -178,7 +190,7 @@ def _judge(
         missed, holding = [], []
         for bound in room.bounds:
             value = figures[bound.figure]
-            if (excess := bound.excess(value)) > -ACTIVE_SHARE * bound.limit:
+            if (excess := bound.excess(value)) > -ACTIVE_SHARE * bound.scale:
                 limit = f"{'at most' if bound.at_most else 'at least'} {bound.limit:g}"
                 record = {"leg": room.leg, "bound": bound.figure, "value": value, "limit": limit}
                 bounds.append(record | {"flag": bound.flag or None, "met": bool(excess <= 0)})

@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+from limbtwin.design.checks.ankle_clearance import clearances, tilts
 from limbtwin.design.synthesis.ankle import synthesise_ankle
 from limbtwin.models import load
 from limbtwin.scenarios import run
@@ -27,7 +28,7 @@ def test_the_thesis_stroke_beats_the_thesis_and_respects_the_energy_bound(limbtw
 
     # No leg on a grid within the default bounds does better. Its lever is the post's distance from its line.
     tilt, torque = np.radians(log["dorsiflexion_deg"][::40]), np.abs(log["dorsiflexion_torque_Nm"][::40])
-    grid = np.meshgrid(np.arange(60, 100, 0.5), np.arange(20, 204, 8), np.arange(220, 340, 4))
+    grid = np.meshgrid(np.arange(60, 100, 0.5), np.arange(28, 204, 8), np.arange(220, 340, 4))
     radius, reach, depth = (each.ravel() for each in grid)
     ball, hinge = radius * np.exp(1j * tilt[:, None]), reach - 1j * depth
     length = np.abs(ball - hinge)
@@ -54,6 +55,25 @@ def test_random_requests_keep_their_bounds(seed):
         assert singular[0] + margin <= ranges[name][0] < ranges[name][1] <= singular[1] - margin
 
 
+@pytest.mark.parametrize(("stroke", "post"), [(80, 24), (200, 24), (150, 36)])
+def test_the_legs_clear_the_post_and_no_more_than_asked(stroke, post):
+    like = load("ankle-rehabilitator", {"column.diameter_mm": post})
+    design = synthesise_ankle(stroke, like=like, time_s=600)
+    gaps = {pair: 1000 * gap.min() for pair, gap in clearances(design.model, tilts(design.model)).items()}
+    assert (design.summary["met"], design.summary["warnings"]) == (True, [])
+    assert min(gaps.values()) >= 2
+    for leg in design.summary["legs"]:
+        # The check looks at points along the post, and so may miss the nearest by a little.
+        assert leg["post_clearance_mm"] == pytest.approx(gaps["post", f"{leg['leg']} leg"], abs=0.6)
+    assert design.summary["legs"][0]["post_clearance_mm"] == pytest.approx(2, abs=0.05)
+
+
+def test_a_clash_that_the_search_does_not_bound_is_warned_of():
+    like = load("ankle-rehabilitator", {"platform.height_mm": 10})
+    warnings = synthesise_ankle(98.8, like=like, time_s=1e-9).summary["warnings"]
+    assert any("The post and the platform overlap" in warning for warning in warnings)
+
+
 def test_ctrl_c_keeps_the_best_so_far_and_a_seed_repeats():
     def interrupt(stage, done, total):
         if done > total / 5:
@@ -69,7 +89,7 @@ def test_a_stroke_too_short_gives_the_nearest_design_and_its_bound(limbtwin, tmp
     done = limbtwin("synth", "ankle", "--stroke-mm", 5, "--out", "design", "--json")
     assert done.status == 1
     assert "--stroke-mm" in done.err
-    assert "ball_radius_mm at least 10" in done.err
+    assert "--clearance-mm" in done.json["limited_by"]
     assert load(tmp_path / "design/model.toml").drives[0].actuator.rating.stroke > 0.005
 
 
