@@ -29,12 +29,12 @@ def knee(
     drop_mm: Annotated[
         float | None, _option("MM", "Goal: the least drop of the thigh's rearmost pivot, an index of toe clearance.")
     ] = None,
-    drop_at_deg: Annotated[float, _option("DEG", "The flexion at which the drop is measured.")] = 65.0,
+    drop_at_deg: Annotated[float, _option("DEG", "The flexion at which the drop is measured.")] = 65,
     link_mm: Annotated[str, _option("MIN,MAX", "The lengths allowed between two pivots of a body.")] = "10,450",
     envelope_mm: Annotated[
         str, _option("XMIN,XMAX,YMIN,YMAX", "The box for the pivots at extension, from the knee centre.")
     ] = "-350,350,-350,350",
-    transmission_deg: Annotated[float, _option("DEG", "The least transmission angle; 45 means 45–135°.")] = 0.0,
+    transmission_deg: Annotated[float, _option("DEG", "The least transmission angle; 45 means 45–135°.")] = 0,
     range_deg: Annotated[
         str | None, _option("MIN,MAX", "The flexion to cover. Default: the target's; with goals alone, 0,110.")
     ] = None,

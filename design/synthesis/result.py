@@ -29,4 +29,4 @@ class Synthesis:
 
 def flag(key: str) -> str:
     """Return the flag that sets a bound or a goal."""
-    return "--" + key.replace("_", "-")
+    return "--" + key.replace("_", "-").lower()

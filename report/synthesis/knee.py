@@ -17,7 +17,7 @@ _AXES = ("Ahead of knee centre (mm)", "Above knee centre (mm)")
 
 def knee_tables(found: KneeSynthesis) -> list[TextTable]:
     summary = found.summary
-    figures = {"all_that_was_asked_is_met": found.met} | _figures(found, summary)
+    figures = {f"{'target' if found.target else 'goals'}_and_bounds_met": found.met} | _figures(found, summary)
     if found.target:
         figures["rms_error_allowed_mm"] = found.tolerance_mm
     pivots = [{"pivot": name, "ahead_mm": x, "above_mm": y} for name, (x, y) in summary["pivots_mm"].items()]

@@ -1,33 +1,35 @@
 """A synthesised weight support, as tables and a page."""
 
+import math
+from typing import Any
+
 from ...design.synthesis.support.synthesise import SupportDesign
+from ...models.support.parts import STRAP_KG_M
 from ..devices.support import plots, tour
 from ..page import Page, Section
 from ..run_report import animate
-from ..words import TextTable, cell, figure_table
+from ..words import TextTable, cell
 
-SIZES = ("ground_mm", "input_mm", "coupler_mm", "output_mm", "input_offset_deg", "output_offset_deg")
-MOTION = ("input_range_deg", "least_transmission_deg", "greatest_departure_deg")
-INDICES = {
-    "design_error": "Design",
-    "structural_error_rad": "Structural (rad)",
-    "area_error_rad2": "Area (rad²)",
-    "energy_error_J": "Energy (J)",
-    "force_error_pct": "Force (%)",
-    "massless_force_error_pct": "Force, massless links (%)",
-    "force_error_with_link_mass_pct": "Force, with the links' weight (%)",
+_LINKAGE = {
+    "ground_mm": "Between the axles (mm)",
+    "input_mm": "Input link (mm)",
+    "coupler_mm": "Coupler (mm)",
+    "output_mm": "Output link (mm)",
+    "input_offset_deg": "Input link's angle to its pulley (°)",
+    "output_offset_deg": "Output link's angle to its pulley (°)",
+    "input_range_deg": "Input range (°)",
+    "least_transmission_deg": "Least transmission angle (°)",
+    "greatest_departure_deg": "Greatest departure from the ideal output (°)",
+    "stiffness_N_m": "Spring rate (N/m)",
+    "limited_by": "Bounds that hold it back",
 }
 
 
 def support_tables(design: SupportDesign) -> list[TextTable]:
     summary = design.summary
-    sizes = figure_table("", {key: summary[key] for key in (*SIZES, *MOTION)})
-    rows = [(key.upper(), f"{summary[key]:.5f}") for key in ("k1", "k2", "k3")]
-    rows += [*sizes.rows, ("Spring (N/m)", cell(summary["stiffness_N_m"]))]
-    rows += [("Limited by", cell(summary["limited_by"]))]
-    errors = [(name, cell(summary[key])) for key, name in INDICES.items()]
-    errors.insert(4, ("The four above span (°)", cell(summary["index_range_deg"])))
-    return [TextTable(f"Linkage, by {summary['method']}", (), rows), TextTable("Errors", (), errors)]
+    rows = [("Method", summary["method"]), *((key.upper(), f"{summary[key]:.5f}") for key in ("k1", "k2", "k3"))]
+    rows += [(name, cell(summary[key])) for key, name in _LINKAGE.items()]
+    return [TextTable("Linkage", (), rows), _force_errors(summary), _indices(summary)]
 
 
 def support_page(design: SupportDesign) -> Page:
@@ -36,7 +38,30 @@ def support_page(design: SupportDesign) -> Page:
         Section("", support_tables(design), animation=animate(model, tour(model))),
         Section("Over the range", plots=plots(model)),
     ]
-    subtitle = f"For {model.file.load_kg:g} kg. Forces are static and without friction."
+    subtitle = f"For {model.file.load_kg:g} kg. Forces are static, and the model has no friction."
     return Page(
         "Synthesis of a weight support", subtitle, sections, summary["message"], summary["warnings"], model.notes
     )
+
+
+def _force_errors(summary: dict[str, Any]) -> TextTable:
+    given, target = summary["problem"]["link_kg_m"], summary["problem"]["target_pct"]
+    massless = "With massless links (%)", cell(summary["massless_force_error_pct"])
+    written = (
+        f"As written, with links of {given or STRAP_KG_M:g} kg/m (%)",
+        cell(summary["force_error_with_link_mass_pct"]),
+    )
+    allowed = f"Allowed, {'as written' if given else 'with massless links'} (%)", cell(target)
+    return TextTable("Worst static force error, without friction", (), [massless, written, allowed])
+
+
+def _indices(summary: dict[str, Any]) -> TextTable:
+    low, high = summary["index_range_deg"]
+    indices = {
+        "Residual of Freudenstein's equation, RMS": summary["design_error"],
+        "Structural error, RMS (°)": math.degrees(summary["structural_error_rad"]),
+        "Error in the area under its curve (rad²)": summary["area_error_rad2"],
+        "Error in the spring's energy, RMS (J)": summary["energy_error_J"],
+    }
+    rows = [(name, cell(value)) for name, value in indices.items()]
+    return TextTable(f"Output angle against the ideal, for inputs of {low:.4g}–{high:.4g}°", (), rows)

@@ -12,6 +12,7 @@ from ....models.support.geometry import LONGEST_M
 from .problem import Problem
 
 SAMPLES = 61
+TIE_PER_MM = 1e-12
 BOUNDS = ("max_link_mm", "min_link_mm", "min_transmission_deg", "max_departure_deg")
 
 
@@ -80,11 +81,12 @@ class Candidate:
 
     @cached_property
     def cost(self) -> float:
-        """Lower is better: the worst force error, up to 1, then broken bounds. Infinite if it cannot be built."""
+        """Lower is better: broken bounds, the worst force error, then length. Infinite if it cannot be built."""
         if not (peak(self.transmission_cosine) < 0.9999 and peak(self.lengths_mm) < 1000 * LONGEST_M):
             return math.inf
-        broken, error = sum(max(0.0, -room.min()) for room in self.room.values()), peak(self.force_error)
-        return error / (1 + error) + (1 + broken if broken else 0)
+        broken = sum(max(0.0, -room.min()) for room in self.room.values())
+        error = max(peak(self.force_error), self.problem.alike_pct / 100)
+        return error / (1 + error) + (1 + broken if broken else 0) + TIE_PER_MM * peak(self.lengths_mm)
 
     def upright(self) -> "Candidate":
         """Return the same linkage with K1 and K2 positive, and its offsets within half a turn."""

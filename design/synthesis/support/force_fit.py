@@ -18,6 +18,8 @@ PRELOAD = (-1.0, 1.0)
 NUDGE, ERROR_SCALE = 0.01, 100.0
 # The polish stays this far inside each bound, since it looks at samples and meets them only to a tolerance.
 INSIDE = 2e-4
+# The force error [%] that the polish would give for links e times shorter.
+LENGTH_WEIGHT = 0.01
 
 
 def search(problem: Problem, budget: Budget) -> Iterator[Candidate]:
@@ -55,25 +57,29 @@ def _candidate(problem: Problem, variables: FloatArray) -> Candidate:
 
 
 def _polish(problem: Problem, start: FloatArray) -> Candidate:
-    """Lower a ceiling on the force error, which is the last variable, within the bounds."""
+    """Lower two ceilings, which are the last variables: on the links' lengths, and above all on the force error."""
     from scipy.optimize import minimize
 
     best = _candidate(problem, start)
 
     def room(variables: FloatArray) -> FloatArray:
         nonlocal best
-        candidate = _candidate(problem, variables[:-1])
+        candidate = _candidate(problem, variables[:-2])
         best = min(best, candidate, key=lambda each: each.cost)
         error = ERROR_SCALE * candidate.force_error
         bounds = [each - INSIDE for each in candidate.room.values()]
-        return np.concatenate([variables[-1] - error, variables[-1] + error, *bounds])
+        shorter = variables[-2] - np.log(np.abs(candidate.lengths_mm))
+        return np.concatenate([variables[-1] - error, variables[-1] + error, shorter, *bounds])
 
+    ceilings = math.log(peak(best.lengths_mm)), ERROR_SCALE * min(peak(best.force_error), 1.0)
+    weights = np.append(0 * start, [LENGTH_WEIGHT, 1.0])
+    limits = [(-100, 100)] * 3 + [(-10, 10)] * 2 + [PRELOAD] + [(0, 1)] * len(problem.choices)
     minimize(
-        lambda variables: variables[-1],
-        np.append(start, ERROR_SCALE * min(peak(best.force_error), 1.0)),
-        jac=lambda variables: np.eye(len(variables))[-1],
+        lambda variables: weights @ variables,
+        np.append(start, ceilings),
+        jac=lambda variables: weights,
         method="SLSQP",
-        bounds=[(-100, 100)] * 3 + [(-10, 10)] * 2 + [PRELOAD] + [(0, 1)] * len(problem.choices) + [(0, None)],
+        bounds=[*limits, (0, None), (0.99 * problem.alike_pct, None)],
         constraints={"type": "ineq", "fun": room},
         options={"maxiter": POLISH_STEPS, "ftol": 1e-8},
     )

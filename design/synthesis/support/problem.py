@@ -14,6 +14,8 @@ from ....models.support.file import Length
 Stiffness = Annotated[float, Field(ge=1e-3, le=1e9)]
 # Ramírez Rodríguez 2010 fits 43–122° to work over 50–110°. These are its margins, as shares of the working range.
 MARGIN_BELOW, MARGIN_ABOVE = 7 / 60, 12 / 60
+# Our choice: no spring's rate is known well enough to tell force errors below this apart.
+ALIKE_PCT = 0.017
 
 
 class Problem(Table):
@@ -26,8 +28,8 @@ class Problem(Table):
     range_deg: Range = Field(default_factory=lambda: [50.0, 110.0])
     ground_mm: Length = 85.0
     link_kg_m: Annotated[float, Field(ge=0, le=1e3)] = 0.0
-    choose_spring: Range | None = None
-    choose_start: Range | None = None
+    choose_spring_N_m: Range | None = None
+    choose_start_deg: Range | None = None
     min_link_mm: Length = 30.0
     max_link_mm: Length = 700.0
     min_transmission_deg: Annotated[float, Field(ge=1, lt=90)] = 20.0
@@ -39,10 +41,10 @@ class Problem(Table):
         low, high = self.range_deg
         if low < 1 or high > 360 or high - low < 1:
             raise ValueError("range_deg must lie within 1–360 and be at least 1 wide. Change it")
-        if self.choose_start and (self.choose_start[0] < 1 or self.choose_start[1] + high - low > 360):
-            raise ValueError("choose_start would move the range outside 1–360. Narrow it")
-        if self.choose_spring and (self.choose_spring[0] < 1e-3 or self.choose_spring[1] > 1e9):
-            raise ValueError("choose_spring must lie within 0.001–1e9 N/m. Narrow it")
+        if self.choose_start_deg and (self.choose_start_deg[0] < 1 or self.choose_start_deg[1] + high - low > 360):
+            raise ValueError("choose_start_deg would move the range outside 1–360. Narrow it")
+        if self.choose_spring_N_m and (self.choose_spring_N_m[0] < 1e-3 or self.choose_spring_N_m[1] > 1e9):
+            raise ValueError("choose_spring_N_m must lie within 0.001–1e9 N/m. Narrow it")
         if self.min_link_mm >= self.max_link_mm:
             raise ValueError("min_link_mm is not below max_link_mm. Change either")
         if not self.min_link_mm <= self.ground_mm <= self.max_link_mm:
@@ -52,19 +54,24 @@ class Problem(Table):
     @property
     def choices(self) -> list[str]:
         """The keys that the search may choose by."""
-        return [key for key in ("choose_spring", "choose_start") if getattr(self, key)]
+        return [key for key in ("choose_spring_N_m", "choose_start_deg") if getattr(self, key)]
 
     def chosen(self, shares: FloatArray) -> "Problem":
         """Return the problem with each of `choices` at a share, from 0 to 1, of its range."""
         share, update = dict(zip(self.choices, map(float, np.clip(shares, 0, 1)), strict=True)), {}
-        if self.choose_spring:
-            low, high = self.choose_spring
-            update["stiffness_N_m"] = low * (high / low) ** share["choose_spring"]
-        if self.choose_start:
-            low, high = self.choose_start
-            start = low + (high - low) * share["choose_start"]
+        if self.choose_spring_N_m:
+            low, high = self.choose_spring_N_m
+            update["stiffness_N_m"] = low * (high / low) ** share["choose_spring_N_m"]
+        if self.choose_start_deg:
+            low, high = self.choose_start_deg
+            start = low + (high - low) * share["choose_start_deg"]
             update["range_deg"] = [start, start + self.range_deg[1] - self.range_deg[0]]
         return self.model_copy(update=update) if update else self
+
+    @property
+    def alike_pct(self) -> float:
+        """The force error below which the design with the shorter links is the better."""
+        return min(ALIKE_PCT, 0.9 * self.target_pct)
 
     @property
     def span_deg(self) -> tuple[float, float]:

@@ -11,6 +11,7 @@ from ....models.errors import LimbtwinError, suggest
 from ....models.schema import validate
 from ....models.support import Support
 from ....models.support.forces import error_pct, static_error_pct, static_force, whole_range
+from ....models.support.parts import STRAP_KG_M
 from ....sim.progress import StagedProgress
 from ..budget import Budget, cut_short
 from ..result import Synthesis, flag
@@ -30,6 +31,10 @@ METHODS: dict[str, Callable[[Problem, Budget], Iterator[Candidate]]] = {
 LINKS = ("input", "coupler", "output")
 # A bound with less room than this is said to hold the design.
 TIGHT = 0.005
+HEADING = (
+    f"# Written by `limbtwin synth support`. Links with no mass in [masses] are steel straps of {STRAP_KG_M:g} kg/m.\n"
+    "# It has no friction until you add [friction] coulomb_Nm.\n"
+)
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,7 @@ def synthesise_support(
             raise KeyboardInterrupt
         raise LimbtwinError(
             f"{method} found no linkage that assembles over the whole range. Narrow --range-deg, or let the search "
-            "choose more: --method best, --choose-spring, --choose-start, with enough --time-s."
+            "choose more: --method best, --choose-spring-n-m, --choose-start-deg, with enough --time-s."
         )
     model = _model(best.upright(), method)
     figures = _figures(model, best.problem)
@@ -76,7 +81,7 @@ def synthesise_support(
         "met": not missed,
         "message": _message(missed, limits) if missed else None,
         "limited_by": limits,
-        "warnings": _weight_warnings(figures, problem) + cut_short(budget.ended_by),
+        "warnings": _weight_warnings(figures, method) + cut_short(budget.ended_by),
         "seed": seed,
         "ended_by": budget.ended_by,
         "problem": problem.model_dump(),
@@ -90,7 +95,8 @@ def _model(design: Candidate, method: str) -> Support:
     data = {
         "format": FORMAT,
         "kind": "support",
-        "name": f"support-{method}",
+        "name": "synthesised-support",
+        "description": f"Linkage for {problem.mass_kg:g} kg, by synth support --method {method}",
         "load_kg": problem.mass_kg,
         "input_range_deg": problem.range_deg,
         "linkage": {
@@ -110,7 +116,7 @@ def _model(design: Candidate, method: str) -> Support:
     if problem.link_kg_m:
         masses = (problem.link_kg_m * design.lengths_mm / 1000).tolist()
         data["masses"] = {f"{link}_kg": mass for link, mass in zip(LINKS, masses, strict=True)}
-    return Support(Document.written(f"the {method} design", data))
+    return Support(Document.written(f"the {method} design", data, HEADING))
 
 
 def _figures(model: Support, problem: Problem) -> dict[str, Any]:
@@ -152,19 +158,20 @@ def _message(missed: list[str], limits: list[str]) -> str:
     return f"the nearest design misses: {'; '.join(missed)}. {cause}."
 
 
-def _weight_warnings(figures: dict[str, Any], problem: Problem) -> list[str]:
-    loaded = figures["force_error_with_link_mass_pct"]
+def _weight_warnings(figures: dict[str, Any], method: str) -> list[str]:
+    fitted, loaded = figures["force_error_pct"], figures["force_error_with_link_mass_pct"]
+    mend = f"--link-kg-m {STRAP_KG_M:g}" + ("" if method == "best" else " with --method best")
     warning = (
-        f"The fit takes the links as massless. With steel straps the force error is {loaded:.3g} %. "
-        "To fit their weight too, give --link-kg-m with --method best."
+        f"The force error of {fitted:.3g} % is for massless links. The written model's links are steel straps of "
+        f"{STRAP_KG_M:g} kg/m, whose weight makes it {loaded:.3g} %. To fit their weight too, give {mend}."
     )
-    return [warning] if loaded > max(problem.target_pct, figures["force_error_pct"]) else []
+    return [warning] if loaded > fitted else []
 
 
 def _limits(design: Candidate) -> list[str]:
     """Return the flags whose bounds the design touches or breaks."""
     problem = design.problem
     keys = [key for key, room in design.room.items() if room.min() < TIGHT]
-    for key, value in (("choose_spring", problem.stiffness_N_m), ("choose_start", problem.range_deg[0])):
+    for key, value in (("choose_spring_N_m", problem.stiffness_N_m), ("choose_start_deg", problem.range_deg[0])):
         keys += [key] * any(math.isclose(value, end, rel_tol=TIGHT) for end in getattr(problem, key) or ())
     return [flag(key) for key in keys]

@@ -21,7 +21,8 @@ THESIS = {
 def energy_error_pct(found, inputs_deg, link_kg_m=0.0):
     """The force as the slope of the stored energy, from two circles' crossing and nothing of limbtwin's."""
     inputs = np.radians(inputs_deg)
-    first, coupler, last = (found[f"{link}_mm"] / 1000 for link in ("input", "coupler", "output"))
+    first, last = 0.085 / found["k1"], 0.085 / found["k2"]
+    coupler = np.sqrt(0.085**2 + first**2 + last**2 - 2 * found["k3"] * first * last)
     a = first * np.exp(1j * (inputs + np.radians(found["input_offset_deg"])))
     span = a - 0.085
     opening = np.arccos((last**2 + abs(span) ** 2 - coupler**2) / (2 * last * abs(span)))
@@ -68,6 +69,16 @@ def test_best_meets_its_target_and_runs(limbtwin):
     assert max(found[f"{link}_mm"] for link in ("input", "coupler", "output")) <= 700
     run = limbtwin("run", "support", "--model", found["model_file"], "--engine", "exact", "--set", "cycles=1", "--json")
     assert run.json["static_force_error_pct"] == pytest.approx(found["force_error_pct"], rel=1e-9)
+    assert found["problem"] == Problem().model_dump()
+    (warning,) = found["warnings"]
+    assert f"makes it {energy_error_pct(found, np.linspace(50, 110, 6001), 1.34):.3g} %" in warning
+    assert "--link-kg-m 1.34" in warning
+    assert limbtwin("check", found["model_file"]).status == 0
+
+
+def test_shorter_links_are_not_bought_with_a_missed_target():
+    found = synthesise_support(target_pct=0.01).summary
+    assert energy_error_pct(found, np.linspace(50, 110, 6001)) <= 0.01
 
 
 def test_link_mass_is_fitted(tmp_path):
@@ -75,12 +86,13 @@ def test_link_mass_is_fitted(tmp_path):
     error = energy_error_pct(design.summary, np.linspace(50, 110, 6001), 3.0)
     assert error < 0.02
     assert design.summary["force_error_pct"] == pytest.approx(error, abs=1e-4)
+    assert not design.summary["warnings"]
     design.save(tmp_path)
     assert load(tmp_path / "model.toml").file.masses.input_kg == pytest.approx(3e-3 * design.summary["input_mm"])
 
 
 def test_choosing_the_spring_and_start_helps_and_repeats():
-    wanted = {"choose_spring": [1500, 3000], "choose_start": [30, 70], "seed": 3}
+    wanted = {"choose_spring_N_m": [1500, 3000], "choose_start_deg": [30, 70], "seed": 3}
     first, second = (synthesise_support("three-point", **wanted).summary for _ in range(2))
     assert first["k1"] == second["k1"]
     assert energy_error_pct(first, np.linspace(*first["input_range_deg"], 6001)) < THESIS["three-point"][-1]
