@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from . import options
-from .terminal import command
+from .terminal import FAILED, command
 
 
 def identify(
@@ -18,7 +18,8 @@ def identify(
         list[str] | None,
         typer.Option(
             metavar="NAME,...",
-            help="Fit only these of coulomb, viscous, inertia, gain, delay, torque-constant, supply, foot-mass.",
+            help="Fit only these of coulomb, viscous, inertia, gain, delay, torque-constant, supply, "
+            "efficiency, foot-mass, pylon-mass.",
         ),
     ] = None,
     out: options.OutOption = None,
@@ -38,8 +39,13 @@ def identify(
         with terminal.progress() as progress:
             found = design.identify(log, device, fit=names, progress=progress)
         folder = options.output_folder(out, "identify", device.name)
-        save_identification(found, folder)
+        files = save_identification(found, folder)
         terminal.result = found.summary
         terminal.show(identification_tables(found))
+        terminal.note_all(found.notes)
         terminal.warn_all(found.warnings)
-        terminal.wrote(model_file=folder / "model.toml", report=folder / "report.html")
+        terminal.wrote(**files)
+        if found.failure:
+            if (folder / "model.toml").exists():
+                terminal.warn(f"{folder / 'model.toml'} was there before, and is not from this recording.")
+            terminal.fail(FAILED, found.failure)

@@ -12,15 +12,22 @@ from .page import Page, Section
 from .plots import COLOURS, GREY, TIME, Plot, drawing
 from .words import TextTable, cell, figure_table
 
+MARGIN_ROWS = 500
+
 
 def identification_tables(found: Identification) -> list[TextTable]:
+    """A recording that determines nothing has one reason, which is given apart, and no table of parameters."""
+    estimates = [] if found.void else found.estimates
     rows = [
         (each.parameter.name, each.parameter.key, cell(each.parameter.value))
         + (("unchanged", "") if each.doubt else (cell(each.kept), f"{each.error:.2g}"))
-        for each in found.estimates
+        for each in estimates
     ]
-    doubts = [(each.parameter.name, each.doubt) for each in found.estimates if each.doubt]
+    reasons = dict.fromkeys(each.doubt for each in estimates if each.doubt)
+    doubts = [(", ".join(each.parameter.name for each in estimates if each.doubt == why), why) for why in reasons]
     errors = {key: value for key, value in found.summary.items() if key.startswith("rms_error")}
+    if found.void:
+        errors = {"rms_error_deg": errors["rms_error_before_deg"]}
     tables = [
         TextTable("Parameters", ("", "Key", "Before", "After", "Standard error"), rows),
         TextTable("Not determined by this recording", (), doubts),
@@ -29,31 +36,44 @@ def identification_tables(found: Identification) -> list[TextTable]:
     return [table for table in tables if table.rows]
 
 
-def save_identification(found: Identification, folder: Path) -> None:
-    """Write `model.toml` and `report.html`."""
-    caption = f"The twin gets the recorded commands, and restarts every {np.ptp(found.time[0]):.2g} s."
-    before, after = ("Twin before", found.before, COLOURS[1]), ("Twin after", found.after, COLOURS[0])
-    recorded = ("Recording", found.measured, GREY)
-    errors = [(name, angle - found.measured, colour) for name, angle, colour in (before, after)]
-    plots = [
-        _plot(Plot("Before", caption), "Flexion (°)", found.time, [recorded, before]),
-        _plot(Plot("After", caption), "Flexion (°)", found.time, [recorded, after]),
-        _plot(Plot("Twin less recording"), "Error (°)", found.time, errors),
-    ]
-    section = Section("", identification_tables(found), plots)
-    with staged(folder) as scratch:
-        (scratch / "model.toml").write_text(found.model.document.to_toml(), encoding="utf-8")
-        Page(f"Identification of {found.model.name}", "", [section], warnings=found.warnings).save(scratch)
-
-
-def _plot(plot: Plot, y_label: str, time: FloatArray, lines: Sequence[tuple[str, FloatArray, str]]) -> Plot:
-    with drawing(plot, TIME, y_label) as axes:
+def save_identification(found: Identification, folder: Path) -> dict[str, Path]:
+    """Write `report.html`, and `model.toml` unless the fit failed. Return their paths, by their keys in the JSON."""
+    caption = "The twin gets the recorded commands. It restarts after each gap in its line."
+    twins = [("Before", found.before, COLOURS[1]), ("After", found.after, COLOURS[0])][: 1 if found.void else 2]
+    lines = [(f"Twin {title.lower()}", angle, colour) for title, angle, colour in twins]
+    plots = [_angles(Plot(title, caption), found, line) for (title, *_), line in zip(twins, lines, strict=True)]
+    errors = Plot("Twin less recording")
+    with drawing(errors, TIME, "Error (°)") as axes:
         for name, angle, colour in lines:
-            width = 3.0 if colour == GREY else 1.2
-            axes.plot(_apart(time), _apart(np.degrees(angle)), label=name, color=colour, linewidth=width)
+            axes.plot(
+                *_apart(found.recording.time, angle - found.recording.angle, found.windows),
+                label=name,
+                color=colour,
+                linewidth=1.2,
+            )
+    section = Section("", identification_tables(found), [*plots, errors])
+    page = Page(f"Identification of {found.model.name}", "", [section], found.failure, found.warnings, found.notes)
+    files = {} if found.failure else {"model_file": folder / "model.toml"}
+    with staged(folder) as scratch:
+        if files:
+            (scratch / "model.toml").write_text(found.model.document.to_toml(), encoding="utf-8")
+        page.save(scratch)
+    return files | {"report": folder / "report.html"}
+
+
+def _angles(plot: Plot, found: Identification, twin: tuple[str, FloatArray, str]) -> Plot:
+    (name, angle, colour), recording = twin, found.recording
+    # Of a long log, only what is near a window is drawn.
+    near = np.arange(-MARGIN_ROWS, MARGIN_ROWS + 1)
+    edges = [end + near for window in found.windows for end in window[[0, -1]]]
+    rows = np.unique(np.concatenate([*found.windows, *edges]).clip(0, len(angle) - 1))
+    shown = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    with drawing(plot, TIME, "Flexion (°)") as axes:
+        axes.plot(*_apart(recording.time, recording.angle, shown), label="Recording", color=GREY, linewidth=3.0)
+        axes.plot(*_apart(recording.time, angle, found.windows), label=name, color=colour, linewidth=1.2)
     return plot
 
 
-def _apart(windows: FloatArray) -> FloatArray:
-    """Return one line, with a gap after each window."""
-    return np.pad(windows, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+def _apart(time: FloatArray, angle: FloatArray, runs: Sequence[np.ndarray]) -> list[FloatArray]:
+    """Return the time and the angle [°] of one line, with a gap after each run of rows."""
+    return [np.concatenate([np.append(each[rows], np.nan) for rows in runs]) for each in (time, np.degrees(angle))]

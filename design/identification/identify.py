@@ -12,79 +12,60 @@ import numpy as np
 from ...models.arrays import FloatArray, rms
 from ...models.device import Model
 from ...models.document import Source
-from ...models.errors import LimbtwinError
+from ...models.errors import LimbtwinError, naming
 from ...models.knee import Knee
 from ...models.loader import resolve
 from ...sim.progress import StagedProgress, stage_of
-from .parameters import USUAL, Parameter, chosen, parameters_of
+from .parameters import USUAL, chosen, parameters_of, with_values
 from .recording import Recording, read_recording
-from .replay import Replay
-from .shooting import LEAST_NOISE, Fit, Shooting
+from .search import Search
+from .shooting import LEAST_NOISE, Fit
+from .verdict import NO_FIT, Estimate, estimates_of, is_still, misfit_warnings, why_void
+from .windows import at_an_end, stretches
 
-# Short windows converge from afar; long ones tell the parameters apart.
-FIRST_WINDOW_S, WINDOW_S = 0.1, 1.2
-# A parameter is determined if this many standard errors lie within this share of its value.
-ERRORS, TOLERANCE = 2.5, 0.1
-# A parameter that was not asked for is fitted if it lowers χ² by this much: four standard deviations.
-EVIDENCE = 16.0
-CONFOUNDED = 0.9
-# The fit is void if what it leaves, beyond the noise, is this share of the motion.
-UNEXPLAINED = 0.05
-LEAST_MOTION_NOISES = 3.0
 USUAL_STEPS = 30
-# A first guess, or a replay for the plots, stops once a step gains less than this in χ².
-LOOSE = 3.0
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """`doubt` says why the recording does not determine the parameter; it is None if it does."""
-
-    parameter: Parameter
-    value: float
-    error: float
-    doubt: str | None
-
-    @property
-    def kept(self) -> float:
-        return self.parameter.value if self.doubt else float(f"{self.value:.5g}")
-
-    def figures(self) -> dict[str, Any]:
-        return {
-            "name": self.parameter.name,
-            "key": self.parameter.key,
-            "before": self.parameter.value,
-            "after": self.kept,
-            "standard_error": self.error,
-            "determined": self.doubt is None,
-            "reason": self.doubt,
-        }
 
 
 @dataclass(frozen=True)
 class Identification:
-    """The updated `model`, with the `measured` angle [rad] and the twin's `before` and `after`, by window and row."""
+    """The updated `model`, and the twin's angle [rad] `before` and `after`, for each row of the `recording`.
+
+    Attributes:
+        windows: The rows of each replay. At all other rows, the twin's angle is NaN.
+        void: Why the recording determines no parameter at all, if so.
+    """
 
     model: Knee
     estimates: list[Estimate]
-    time: FloatArray
-    measured: FloatArray
+    recording: Recording
+    windows: list[np.ndarray]
     before: FloatArray
     after: FloatArray
+    void: str | None
     warnings: list[str]
+    notes: list[str]
+
+    @property
+    def failure(self) -> str | None:
+        """Set if no values fit the recording. `model` is then as it was given."""
+        return self.void if self.void == NO_FIT else None
 
     @property
     def summary(self) -> dict[str, Any]:
         """What `identify --json` prints."""
+        rows, time = np.concatenate(self.windows), self.recording.time
+        before, after = (rms((each - self.recording.angle)[rows]) for each in (self.before, self.after))
         return {
+            **({"status": "failed", "message": self.failure} if self.failure else {"status": "done"}),
             "model": self.model.name,
             "parameters": [each.figures() for each in self.estimates],
             "undetermined": [each.parameter.name for each in self.estimates if each.doubt],
-            "rms_error_before_deg": math.degrees(rms(self.before - self.measured)),
-            "rms_error_after_deg": math.degrees(rms(self.after - self.measured)),
-            "windows": len(self.time),
-            "window_s": float(np.ptp(self.time[0])),
+            "rms_error_before_deg": math.degrees(before),
+            "rms_error_after_deg": math.degrees(after),
+            "windows": len(self.windows),
+            "window_s": max(float(np.ptp(time[each])) for each in self.windows),
             "warnings": self.warnings,
+            "notes": self.notes,
         }
 
 
@@ -109,81 +90,77 @@ def identify(
     named = parameters_of(knee)
     parameters, free = list(named.values()), [list(named).index(name) for name in chosen(named, fit or USUAL)]
     recording, steps = read_recording(Path(log)), itertools.count()
-    _check_range(knee, recording, log)
+    noise = max(recording.noise, LEAST_NOISE)
+    with naming(log):
+        _check_range(knee, recording)
+        runs, notes = _usable(knee, recording, noise)
 
     def tick() -> None:
         done = next(steps)
         stage_of(progress, "Fitting")(done, max(USUAL_STEPS, done + 5))
 
-    replay, initial = Replay(knee, parameters, recording), np.array([each.value for each in parameters])
-    first, last = (Shooting(replay, parameters, recording.windows(each), tick) for each in (FIRST_WINDOW_S, WINDOW_S))
-    best = last.fit(first.fit(initial, free, None, LOOSE).values, free)
-    while not fit and (wider := _widened(last, best, free)):
-        best, free = wider
-    measured = recording.angle[last.rows]
-    void, warnings = _verdict(best, measured, max(recording.noise, LEAST_NOISE))
-    estimates = _estimates(parameters, best, free, void)
-    kept = initial.copy()
-    kept[free] = [each.kept for each in estimates]
-    before, after = (measured - last.fit(values, [], best.starts, LOOSE).residual for values in (initial, kept))
-    if not void and rms(after - measured) > 1.5 * max(rms(best.residual), LEAST_NOISE):
-        warnings.append(
-            "Some undetermined parameters are wrong too, so the updated twin still strays from the recording. "
-            "Record a richer run, or name fewer parameters with --fit."
-        )
-    actuator = knee.file.actuator.model_dump()
-    if actuator.get("backlash_deg") or actuator.get("thermal_resistance_K_W"):
-        warnings.append("The fit takes the gears to be rigid and the winding cold. Backlash and heat can bias it.")
-    updated = Knee(knee.document.updated({each.parameter.key: each.kept for each in estimates if not each.doubt}))
-    return Identification(updated, estimates, recording.time[last.rows], measured, before, after, warnings)
+    search = Search(knee, parameters, recording, runs, tick)
+    solution, rows = (
+        search.solve(free, widen=not fit and not any(each.hidden for each in parameters)),
+        search.windows.rows[search.windows.counted],
+    )
+    void = why_void(solution.fit, recording.angle[rows], noise)
+    estimates, kept = estimates_of(parameters, solution, void), search.initial.copy()
+    kept[solution.free] = [each.kept for each in estimates]
+    changes = {each.parameter.key: each.kept for each in estimates if each.kept != each.parameter.value}
+    before, after = np.full((2, len(recording.time)), np.nan)
+    left = solution.left_by(search.initial)
+    before[rows] = recording.angle[rows] - left
+    left = solution.left_by(kept) if changes else left
+    after[rows] = recording.angle[rows] - left
+    if void:
+        warnings = [] if void == NO_FIT else [void]
+    else:
+        warnings = _warnings(knee, solution.fit, rms(left), noise)
+        if any(each.confirmed and not each.doubt for each in estimates):
+            notes.append("What the recording determines agrees with the model, so no value is changed.")
+    windows = [np.unique(each) for each in search.windows.rows]
+    return Identification(
+        with_values(knee, changes), estimates, recording, windows, before, after, void, warnings, notes
+    )
 
 
-def _check_range(knee: Knee, recording: Recording, log: object) -> None:
+def _check_range(knee: Knee, recording: Recording) -> None:
     low, high = np.percentile(recording.angle, [1, 99])
     if low < knee.branch.grid[0] or high > knee.branch.grid[-1]:
         raise LimbtwinError(
-            f"{log}: flexion runs from {math.degrees(low):.0f}° to {math.degrees(high):.0f}°, beyond the range of "
+            f"flexion runs from {math.degrees(low):.0f}° to {math.degrees(high):.0f}°, beyond the range of "
             f"{knee.name}. Check --model, and the sensor's sign and zero."
         )
 
 
-def _widened(shooting: Shooting, fit: Fit, free: list[int]) -> tuple[Fit, list[int]] | None:
-    """Return the fit with the one more parameter that helps most, if the recording calls for any."""
-    wider = [[*free, each] for each in range(len(fit.values)) if each not in free]
-    hopeful = [each for each in wider if fit.promise(each) - fit.promise(free) > EVIDENCE / 2]
-    fits = [(shooting.fit(fit.values, each, fit.starts), each) for each in hopeful]
-    best = min(fits, key=lambda each: rms(each[0].residual), default=None)
-    return best if best and np.sum(fit.residual**2 - best[0].residual ** 2) > EVIDENCE * best[0].variance else None
+def _usable(knee: Knee, recording: Recording, noise: float) -> tuple[list[np.ndarray], list[str]]:
+    """Return the runs of rows that count, and a note of those that do not."""
+    # A knee that stands still shows nothing, wherever it stands, and the verdict says so.
+    ends = at_an_end(recording, knee) & (not is_still(recording.angle, noise))
+    if not stretches(recording, np.zeros_like(ends)):
+        raise LimbtwinError("has too many gaps in time_s. Record a run without lost rows.")
+    if not (runs := stretches(recording, ends)):
+        raise LimbtwinError(
+            "the knee is hardly ever clear of the ends of its range, where a stop or a lock may bear on it. "
+            "Record a bench run that follows its reference."
+        )
+    if not ends.any():
+        return runs, []
+    share = 1 - sum(map(len, runs)) / len(ends)
+    return runs, [
+        f"The knee reaches an end of its range, where a stop may act. {100 * share:.2g} % of the rows are left out."
+    ]
 
 
-def _verdict(fit: Fit, measured: FloatArray, noise: float) -> tuple[str | None, list[str]]:
-    """Return why nothing can be concluded, if so, and the warnings."""
-    motion, left = float(measured.std()), rms(fit.residual)
-    if motion < LEAST_MOTION_NOISES * noise:
-        void = "The knee hardly moves. Record a bench run."
-    elif left > 2 * noise + UNEXPLAINED * motion:
-        void = "No values make the twin follow the recording. Check --model, and that the thigh was clamped as drawn."
-    elif left > 3 * noise:
-        return None, [
-            f"The best fit leaves {math.degrees(left):.2g}° RMS, where the sensor's noise is about "
-            f"{math.degrees(noise):.2g}°. The device has something that the fit lacks, which may bias the values."
-        ]
-    else:
-        return None, []
-    return void, [void]
-
-
-def _estimates(parameters: list[Parameter], fit: Fit, free: list[int], void: str | None) -> list[Estimate]:
-    covariance, estimates = fit.covariance(free), []
-    spread = np.sqrt(np.diag(covariance))
-    correlation = np.abs(covariance / np.outer(spread, spread)) - np.eye(len(free))
-    for place, number in enumerate(free):
-        parameter, value, doubt = parameters[number], float(fit.values[number]), void
-        error = float(spread[place]) * parameter.scale
-        if not void and ERRORS * error > max(TOLERANCE * value, parameter.negligible):
-            alike = [parameters[free[each]].name for each in np.flatnonzero(correlation[place] > CONFOUNDED)]
-            cause = f"Its effect is like that of {' and '.join(alike)}" if alike else "Its effect is lost in the noise"
-            hint = f" (about {value:.3g} ± {ERRORS * error:.2g})" if ERRORS * error < value else ""
-            doubt = f"{cause}{hint}. {parameter.advice}"
-        estimates.append(Estimate(parameter, value, error, doubt))
-    return estimates
+def _warnings(knee: Knee, best: Fit, left: float, noise: float) -> list[str]:
+    """`left` is the RMS error [rad] of the updated twin."""
+    warnings = misfit_warnings(best, noise)
+    if left > max(1.5 * rms(best.residual), 3 * LEAST_NOISE):
+        warnings.append(
+            "Some undetermined parameters are wrong too, so the updated twin still strays from the recording. "
+            "Record a richer run, or name fewer parameters with --fit."
+        )
+    if knee.file.actuator.model_dump().get("thermal_resistance_K_W"):
+        warnings.append("The fit takes the winding to be cold, so heat can bias it. Record a short run, from cold.")
+    return warnings

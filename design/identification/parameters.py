@@ -1,7 +1,7 @@
 """What can be fitted, and the key of the model file that holds each."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from ...models.actuators import DcMotor, IdealActuator
 from ...models.errors import LimbtwinError, suggest
@@ -10,6 +10,10 @@ from ...models.sensors import ImuPair
 
 USUAL = ("coulomb", "viscous", "inertia", "gain", "delay")
 LEAST_POSITIVE = 1e-9
+BACKLASH = (
+    "The fit takes the gears to be rigid, and their backlash passes for friction, inertia and delay. "
+    "For the rigid twin that comes nearest, add --set actuator.backlash_deg=0."
+)
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,7 @@ class Parameter:
         scale: A large change. It sets the step of derivatives, and the spread of what the recording leaves open.
         negligible: An uncertainty too small to matter, even if the value is zero.
         advice: What a recording needs in order to show it.
+        hidden: Why no recording of this knee can show it, if so.
     """
 
     name: str
@@ -30,6 +35,7 @@ class Parameter:
     negligible: float = 0.0
     least: float = LEAST_POSITIVE
     most: float = float("inf")
+    hidden: str | None = None
 
 
 def parameters_of(knee: Knee) -> dict[str, Parameter]:
@@ -60,17 +66,27 @@ def parameters_of(knee: Knee) -> dict[str, Parameter]:
             Parameter("inertia", "actuator.rotor_inertia_kg_m2", rotor, scale, brisk, scale / 500),
             Parameter("torque-constant", "actuator.torque_constant_Nm_A", constant, constant / 2, reverse),
             Parameter("supply", "actuator.supply_V", supply, supply / 2, "Record a run that reaches full voltage."),
+            Parameter("efficiency", "actuator.efficiency", actuator.efficiency, 0.2, slow, least=0.05, most=1.0),
         ]
     else:
-        shank = knee.parts[knee.linkage.output].mass.inertia
+        shank = knee.machine.masses[knee.linkage.output].inertia
         # The shank's own inertia is what adds to that of the whole part, once it is given.
         probe = Knee(knee.document.updated({"bodies.shank.inertia_kg_m2": 1.0}))
-        own = 1.0 + shank - probe.parts[knee.linkage.output].mass.inertia
+        own = 1.0 + shank - probe.machine.masses[knee.linkage.output].inertia
         found.append(Parameter("inertia", "bodies.shank.inertia_kg_m2", own, limb / 2, brisk, limb / 500))
     if file.limb:
         found.append(Parameter("foot-mass", "limb.foot_mass_kg", file.limb.foot_mass_kg, 0.5, slow))
+        found.append(Parameter("pylon-mass", "limb.pylon_mass_kg", file.limb.pylon_mass_kg, 0.5, slow))
+    if isinstance(actuator, DcMotor) and actuator.backlash_deg:
+        found = [each if each.name == "gain" else replace(each, hidden=BACKLASH) for each in found]
     order = {name: place for place, name in enumerate(USUAL)}
     return {each.name: each for each in sorted(found, key=lambda each: order.get(each.name, len(order)))}
+
+
+def with_values(knee: Knee, values: Mapping[str, float]) -> Knee:
+    """Return `knee` with `values`, by key. A file without an [actuator] gains the ideal one that it stood for."""
+    lacking = "actuator" not in knee.document.data and any(key.startswith("actuator.") for key in values)
+    return Knee(knee.document.updated(({"actuator.kind": knee.file.actuator.kind} if lacking else {}) | dict(values)))
 
 
 def chosen(parameters: dict[str, Parameter], wanted: Sequence[str]) -> list[str]:

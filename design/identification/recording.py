@@ -1,4 +1,4 @@
-"""What a real device logs, read from a log file and cut into windows."""
+"""What a real device logs, read from a log file."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,11 +11,6 @@ from ...scenarios.gait.formats import read_tables
 from ...scenarios.gait.table import DataTable
 
 LEAST_S, LEAST_ROWS, LEAST_RATE_HZ = 0.5, 100, 45.0
-# Over a longer gap between rows, the command is taken to be unknown.
-GAP_PERIODS = 6
-MOST_WINDOWS = 60
-# The speed at the start of a window is first guessed from the rows within this time.
-GUESS_S = 0.03
 
 
 @dataclass(frozen=True)
@@ -38,20 +33,6 @@ class Recording:
     def noise(self) -> float:
         """The sensor's standard deviation [rad], from third differences, in which smooth motion cancels."""
         return float(np.std(np.diff(self.angle, 3)) / np.sqrt(20))
-
-    def windows(self, seconds: float) -> np.ndarray:
-        """Return the row numbers of each window, in order of time. Of a long log, those that move most are kept."""
-        breaks = np.flatnonzero(np.diff(self.time) > GAP_PERIODS * self.period) + 1
-        runs = np.split(np.arange(len(self.time)), breaks)
-        longest = max(map(len, runs))
-        size = longest // max(1, round(longest * self.period / seconds))
-        rows = np.concatenate([run[: len(run) // size * size].reshape(-1, size) for run in runs])
-        return rows[np.sort(np.argsort(-self.angle[rows].std(axis=1))[:MOST_WINDOWS])]
-
-    def starts(self, rows: np.ndarray) -> FloatArray:
-        """Return a guess of the angle and speed at the start of each window."""
-        near = rows[:, : max(5, round(GUESS_S / self.period))]
-        return np.array([np.polyfit(self.time[each] - self.time[each[0]], self.angle[each], 2)[:0:-1] for each in near])
 
 
 def read_recording(path: Path) -> Recording:
@@ -98,6 +79,4 @@ def _recording(log: DataTable) -> Recording:
         raise LimbtwinError(
             f"has a row every {recording.period:g} s, too seldom. Record at 200 Hz or more, with time_s in seconds."
         )
-    if recording.windows(LEAST_S).shape[1] < LEAST_ROWS / 10:
-        raise LimbtwinError("has too many gaps in time_s. Record a run without lost rows.")
     return recording

@@ -15,20 +15,22 @@ from .parameters import Parameter
 from .recording import Recording
 
 ROTOR = "actuator.rotor_inertia_kg_m2"
-MOTOR_KEYS = ("actuator.torque_constant_Nm_A", "actuator.supply_V")
+MOTOR_KEYS = ("actuator.torque_constant_Nm_A", "actuator.supply_V", "actuator.efficiency")
 
 
 class Replay:
     """Steps as the exact engine does, with the thigh clamped. Gears are rigid, and the winding stays cold."""
 
-    def __init__(self, knee: Knee, parameters: Sequence[Parameter], recording: Recording) -> None:
+    def __init__(
+        self, knee: Knee, parameters: Sequence[Parameter], recording: Recording, longest_step: float = math.inf
+    ) -> None:
         self.recording, self._keys = recording, [each.key for each in parameters]
         self._initial = np.array([each.value for each in parameters])
         plain = {"gain": 1.0, "backlash_deg": 0.0, "thermal_resistance_K_W": None}
         self._actuator = knee.file.actuator.model_copy(update=plain)
         self._couples = Knee(knee.document.updated({"friction.viscous_Nm_s_rad": 0.0})).machine.couples
         machine, rating, period = knee.machine, self._actuator.rating, recording.period
-        self._dt = time_step(round(period, 4) or period, machine_step(machine, rating, knee.range), math.inf)
+        self.dt = time_step(round(period, 4) or period, machine_step(machine, rating, knee.range), longest_step)
         self._grid = machine.branch.grid
         ratio, slope = machine.drive_ratio(machine.branch.grid_poses)
         rotor, bare = np.array([ratio**2, ratio * slope, 0 * ratio]), _terms(knee)
@@ -40,8 +42,10 @@ class Replay:
                 self._slopes[number] = rotor * self._actuator.model_dump()["gear_ratio"] ** 2
             elif each.key.startswith(("limb.", "bodies.")):
                 self._slopes[number] = _terms(Knee(knee.document.updated({each.key: each.value + 1.0}))) - bare
-        # Firmware turns a command into the drive's effort at the pose that it senses.
-        (effort,) = knee.drive_efforts([np.clip(recording.angle, *knee.range)], [recording.command])
+        # A command becomes the drive's effort at the sensed pose, which is held within the range if it has a sensor.
+        (axis,) = knee.axes
+        pose = np.clip(recording.angle, *(axis.range if axis.sensor else axis.travel))
+        (effort,) = knee.drive_efforts([pose], [recording.command])
         self._edges = np.append(recording.time, recording.time[-1] + period)
         self._impulse = np.append(0.0, np.cumsum(effort * np.diff(self._edges)))
         sensor = knee.file.sensor
@@ -55,7 +59,7 @@ class Replay:
             values: By set and parameter.
             starts: The angle and speed, by set and window.
         """
-        dt, time, grid = self._dt, self.recording.time[rows], self._grid
+        dt, time, grid = self.dt, self.recording.time[rows], self._grid
         value = {key: values[:, number, None] for number, key in enumerate(self._keys)}
         place = (time - time[:, :1]) / dt
         steps = int(place.max()) + 2

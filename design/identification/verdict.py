@@ -1,0 +1,106 @@
+"""What a fit shows: whether it stands at all, and which of its parameters the recording determines."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...models.arrays import FloatArray, rms
+from .parameters import Parameter
+from .search import ERRORS, Solution
+from .shooting import Fit
+
+# A parameter is determined if `ERRORS` standard errors lie within this share of its value.
+TOLERANCE = 0.1
+CONFOUNDED = 0.9
+# The model is changed only if a determined parameter is this many standard errors from it.
+CHANCE_ERRORS = 3.0
+# The fit has failed if what it leaves, beyond the noise, is this share of the motion.
+UNEXPLAINED = 0.05
+LEAST_MOTION_NOISES = 3.0
+STILL = "The knee hardly moves. Record a bench run."
+NO_FIT = "No values make the twin follow the recording. Check --model, and that the thigh was clamped as drawn."
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`doubt` says why the recording does not determine the parameter; it is None if it does.
+
+    `confirmed` says that the recording gives no cause to change the model.
+    """
+
+    parameter: Parameter
+    value: float
+    error: float
+    doubt: str | None
+    confirmed: bool = False
+
+    @property
+    def changed(self) -> bool:
+        return not (self.doubt or self.confirmed)
+
+    @property
+    def kept(self) -> float:
+        return float(f"{self.value:.5g}") if self.changed else self.parameter.value
+
+    def figures(self) -> dict[str, Any]:
+        return {
+            "name": self.parameter.name,
+            "key": self.parameter.key,
+            "before": self.parameter.value,
+            "after": self.kept,
+            "standard_error": self.error,
+            "determined": self.doubt is None,
+            "reason": self.doubt,
+        }
+
+
+def is_still(angle: FloatArray, noise: float) -> bool:
+    return float(angle.std()) < LEAST_MOTION_NOISES * noise
+
+
+def why_void(fit: Fit, measured: FloatArray, noise: float) -> str | None:
+    """Return why nothing can be concluded, if so."""
+    if is_still(measured, noise):
+        return STILL
+    return NO_FIT if rms(fit.residual) > 2 * noise + UNEXPLAINED * float(measured.std()) else None
+
+
+def misfit_warnings(fit: Fit, noise: float) -> list[str]:
+    if fit.explains(noise):
+        return []
+    return [
+        f"The best fit leaves {math.degrees(rms(fit.residual)):.2g}° RMS, where the sensor's noise is about "
+        f"{math.degrees(noise):.2g}°. The device has something that the fit lacks, which may bias the values. "
+        "Check its masses, springs and motor, or name more parameters with --fit."
+    ]
+
+
+def estimates_of(parameters: list[Parameter], solution: Solution, void: str | None) -> list[Estimate]:
+    fit, free, covariance, estimates = solution.fit, solution.free, solution.covariance, []
+    spread = np.sqrt(np.diag(covariance))
+    correlation = np.abs(covariance / np.outer(spread, spread)) - np.eye(len(free))
+    for place, number in enumerate(free):
+        parameter, value, doubt = parameters[number], float(fit.values[number]), void or parameters[number].hidden
+        error = float(spread[place]) * parameter.scale
+        if not doubt and ERRORS * error > _tolerance(parameter, value):
+            alike = [parameters[free[each]].name for each in np.flatnonzero(correlation[place] > CONFOUNDED)]
+            cause = (
+                f"Its effect is like that of {' and '.join(alike)}" if alike else "Its effect is too small to measure"
+            )
+            hint = f" (about {value:.3g} ± {ERRORS * error:.2g})" if ERRORS * error < value else ""
+            doubt = f"{cause}{hint}. {parameter.advice}"
+        estimates.append(Estimate(parameter, value, error, doubt))
+    # The estimates hang together, so all that are determined change, or none.
+    return estimates if any(map(_differs, estimates)) else [replace(each, confirmed=True) for each in estimates]
+
+
+def _tolerance(parameter: Parameter, value: float) -> float:
+    return max(TOLERANCE * value, parameter.negligible)
+
+
+def _differs(estimate: Estimate) -> bool:
+    """Say whether the estimate is determined, and further from the model's value than chance would put it."""
+    allowed = min(CHANCE_ERRORS * estimate.error, _tolerance(estimate.parameter, estimate.value))
+    return not estimate.doubt and abs(estimate.value - estimate.parameter.value) > allowed

@@ -1,0 +1,67 @@
+"""Which rows of a recording count, and how they are cut into windows."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...models.arrays import FloatArray
+from ...models.knee import Knee
+from .recording import Recording
+
+# Our assumption: how long [s] a blow rings on. It also covers a command that was sent earlier and is still on its way.
+SETTLE_S = 0.02
+# Over a longer gap between rows, the command is taken to be unknown.
+GAP_PERIODS = 6
+LEAST_WINDOW_S, LEAST_WINDOW_ROWS = 0.05, 10
+MOST_WINDOWS = 60
+# The speed at the start of a window is first guessed from the rows within this time.
+GUESS_S = 0.03
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Row numbers, by window. A window that is shorter than the longest repeats its last row."""
+
+    rows: np.ndarray
+
+    @property
+    def counted(self) -> np.ndarray:
+        """False for the repeats."""
+        return np.diff(self.rows, prepend=-1) > 0
+
+    def starts(self, recording: Recording) -> FloatArray:
+        """Return a guess of the angle and speed at the start of each window."""
+        near, time = self.rows[:, : max(5, round(GUESS_S / recording.period))], recording.time
+        return np.array([np.polyfit(time[each] - time[each[0]], recording.angle[each], 2)[:0:-1] for each in near])
+
+
+def at_an_end(recording: Recording, knee: Knee) -> np.ndarray:
+    """Return, for each row, whether a stop or a lock may touch the knee.
+
+    Where a real stop begins and how stiff it is are assumptions, so all beyond the range is in doubt. A hard stop can
+    throw the knee back between two rows, so a row within one row's travel of an end is in doubt too.
+    """
+    travel = np.pad(np.abs(np.diff(recording.angle)), 1)
+    inset = np.maximum(travel[:-1], travel[1:]) + math.radians(knee.file.lock.width_deg if knee.file.lock else 0.0)
+    return (recording.angle - inset < knee.range[0]) | (recording.angle + inset > knee.range[1])
+
+
+def stretches(recording: Recording, left_out: np.ndarray) -> list[np.ndarray]:
+    """Return the runs of rows that have settled since the last row `left_out`, and since any unknown command."""
+    time = recording.time
+    upset = left_out | (
+        np.diff(time, prepend=time[0] if recording.from_rest else -np.inf) > GAP_PERIODS * recording.period
+    )
+    rows = np.flatnonzero(time - np.maximum.accumulate(np.where(upset, time, -np.inf)) > SETTLE_S)
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    return [run for run in runs if len(run) >= max(LEAST_WINDOW_ROWS, LEAST_WINDOW_S / recording.period)]
+
+
+def cut(recording: Recording, runs: list[np.ndarray], seconds: float) -> Windows:
+    """Return windows of about `seconds`, in order of time. Of a long log, those that move most are kept."""
+    size = max(LEAST_WINDOW_ROWS, seconds / recording.period)
+    pieces = [piece for run in runs for piece in np.array_split(run, max(1, round(len(run) / size)))]
+    kept = np.sort(np.argsort([-recording.angle[piece].std() for piece in pieces])[:MOST_WINDOWS])
+    longest = max(len(pieces[each]) for each in kept)
+    return Windows(np.array([np.pad(pieces[each], (0, longest - len(pieces[each])), "edge") for each in kept]))
