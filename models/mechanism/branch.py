@@ -10,7 +10,7 @@ from ..arrays import ComplexArray, FloatArray
 from .dyads import find_dyads
 from .inverses import invert
 from .linkage import Joint, Linkage, LinkageError
-from .march import CLOSED_M, NEWTON_STEPS, march
+from .march import march
 from .poses import Poses, cancel_gaps, loop_jacobian, rotations
 
 GRID_RAD = math.radians(0.05)
@@ -19,6 +19,8 @@ GRID_RAD = math.radians(0.05)
 SINGULAR = 0.0022
 # A joint that turns less than this for each radian of the coordinate has stopped.
 STOPPED = 1e-3
+_CLOSED_M = 1e-14
+_NEWTON_STEPS = 8
 
 
 class SingularDrawingError(LinkageError):
@@ -70,8 +72,8 @@ class Branch:
         found = list(at[crossing] - rate[crossing] * np.diff(at)[crossing] / np.diff(rate)[crossing])
         # A joint can also stop without turning back, or stop just at an end of the range.
         slow = np.flatnonzero(np.abs(rate) < STOPPED)
-        for run in np.split(slow, np.flatnonzero(np.diff(slow) > 1) + 1):
-            if len(run) and not np.any((crossing >= run[0] - 1) & (crossing <= run[-1])):
+        for run in np.split(slow, np.flatnonzero(np.diff(slow) > 1) + 1) if len(slow) else ():
+            if not np.any((crossing >= run[0] - 1) & (crossing <= run[-1])):
                 found.append(at[run[np.argmin(np.abs(rate[run]))]])
         return sorted(map(float, found))
 
@@ -97,10 +99,10 @@ class Branch:
         """Return the angles nearest to `guess` that close the loops, and their rotations; NaN where there are none."""
         linkage, angle = self.linkage, guess.copy(order="F")
         angle[:, linkage.output] = linkage.sense * coordinate
-        for steps_left in range(NEWTON_STEPS, -1, -1):
+        for steps_left in range(_NEWTON_STEPS, -1, -1):
             rotation = rotations(angle)
             gaps = linkage.loops @ rotation.T
-            if np.abs(gaps).max(initial=0.0) < CLOSED_M:
+            if np.abs(gaps).max(initial=0.0) < _CLOSED_M:
                 return angle, rotation
             if self._dyads is not None:
                 back = np.conj(rotation)
@@ -110,7 +112,7 @@ class Branch:
             if steps_left:
                 angle.T[linkage.free] += cancel_gaps(invert(loop_jacobian(linkage, rotation)), gaps)
             else:
-                angle[np.abs(gaps).max(axis=0) > 100 * CLOSED_M] = np.nan
+                angle[np.abs(gaps).max(axis=0) > 100 * _CLOSED_M] = np.nan
         return angle, rotations(angle)
 
     def _explore(self, path: FloatArray) -> FloatArray:

@@ -12,8 +12,8 @@ import numpy as np
 from ..arrays import ComplexArray, FloatArray
 from .linkage import Linkage
 
-CLOSED_M = 1e-14
-NEWTON_STEPS = 8
+# These poses only seed a later polish, so they need not be closed to rounding.
+_CLOSED_M, _NEWTON_STEPS = 1e-9, 8
 # In points of the path.
 _LONGEST_STRIDE = 40
 # A stride is halved if its prediction is out by more than the first [rad]. The shortest may be out by the second.
@@ -39,8 +39,8 @@ def march(linkage: Linkage, path: FloatArray) -> FloatArray:
 
     It predicts and corrects, in strides that shrink where the branch bends.
     """
-    solver, drawn = _Solver(linkage), np.zeros(len(linkage.bodies))
-    nodes, stride = [solver.node(0, drawn)], _LONGEST_STRIDE
+    solver, stride = _Solver(linkage), _LONGEST_STRIDE
+    nodes = [solver.node(0, np.zeros(len(linkage.bodies)))]
     while stride and (last := nodes[-1]).point < len(path) - 1:
         point = min(last.point + stride, len(path) - 1)
         guess = last.predict(path[point] - path[last.point])
@@ -65,10 +65,10 @@ class _Solver:
         """Return the angles near `guess` that close the loops, if Newton's method finds them."""
         linkage, angle = self._linkage, guess.copy()
         angle[linkage.output] = linkage.sense * coordinate
-        for steps_left in range(NEWTON_STEPS, -1, -1):
+        for _ in range(_NEWTON_STEPS):
             rotation = np.exp(1j * angle)
             gaps = linkage.loops @ rotation
-            if np.abs(gaps).max() < (CLOSED_M if steps_left else 100 * CLOSED_M):
+            if np.abs(gaps).max() < _CLOSED_M:
                 return angle
             try:
                 angle[self._free] -= np.linalg.solve(self._jacobian(rotation), _split(gaps))
