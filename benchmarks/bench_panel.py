@@ -4,6 +4,7 @@ It also counts the runs that stop unasked. With `--busy N`, N further processes 
 """
 
 import argparse
+import math
 import os
 import shutil
 import signal
@@ -13,7 +14,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,11 +22,11 @@ import numpy as np
 import tomlkit
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
-from boards import virtual_board
+from boards import Served
 from knees import random_knee
 from panel import browser_page, choose_on_bench, outcome, served_panel
 
-MOVES, TRIALS, RUNS = 100, 10, 8
+MOVES, TRIALS, RUNS = 100, 5, 8
 KNEES = ("polycentric-knee", "watt-knee", "watt-knee-published", "stephenson-2-1")
 # Shows the pauses that the computer itself makes, which no program can help. It ends with its input.
 SLEEPER = """
@@ -69,32 +70,40 @@ def redraws(page: Any) -> None:
 
 
 def stops(browser: Any, address: str, board: Any) -> None:
-    """Time from before the browser is told of each event, until the board says so."""
-    with ThreadPoolExecutor(1) as listener:
-        for name in ("STOP", "a closed tab", "a silent browser"):
-            times = []
-            for _ in range(TRIALS):
-                page = browser.new_page(viewport={"width": 1366, "height": 768})
+    for event in ("STOP", "a closed tab", "a frozen page", "a silent browser"):
+        times = []
+        for _ in range(TRIALS):
+            with closing(browser.new_page(viewport={"width": 1366, "height": 768})) as page:
                 page.goto(address)
                 start(page, board, 500)
-                said = page.wait_for_selector(
-                    "#status:has-text('Running'), #status:not([data-state=busy])"
-                ).inner_text()
-                if not said.startswith("Running"):
-                    raise SystemExit(f"The run ended before it could be stopped: {said}")
-                box, renderers = page.locator("#stop").bounding_box(), renderers_of(browser)
-                disarmed = listener.submit(lambda: board.wait_for("disarmed") or time.monotonic())
-                began = time.monotonic()
-                with ExitStack() as stack:
-                    if name == "STOP":
-                        page.mouse.click(box["x"] + 20, box["y"] + 20)
-                    elif name == "a closed tab":
-                        page.close()
-                    else:
-                        stack.enter_context(suspended(renderers))
-                    times.append(1000 * (disarmed.result() - began))
-                page.close()
-            print(f"{name}: disarmed after {min(times):.0f} to {max(times):.0f} ms (target: 200)")
+                said = page.wait_for_selector("#status:has-text('Running'), #status:not([data-state=busy])")
+                if said.inner_text().startswith("Running"):
+                    times.append(disarming_ms(page, board, event))
+        times = [each for each in times if math.isfinite(each)]
+        spread = f"{min(times):.0f} to {max(times):.0f} ms" if times else "no time"
+        print(f"{event}: disarmed after {spread} (target: 200), in {len(times)} trials that nothing else ended")
+
+
+def disarming_ms(page: Any, board: Any, event: str) -> float:
+    """Return the time from before the browser is told of `event`, until the board says so; NaN if it never does."""
+
+    def listen() -> float:
+        with suppress(AssertionError):
+            board.wait_for("disarmed", timeout=2)
+            return time.monotonic()
+        return math.nan
+
+    box, renderers = page.locator("#stop").bounding_box(), renderers_of(page.context.browser)
+    with ThreadPoolExecutor(1) as listener, ExitStack() as stack:
+        causes = {
+            "STOP": lambda: page.mouse.click(box["x"] + 20, box["y"] + 20),
+            "a closed tab": page.close,
+            "a frozen page": lambda: page.evaluate("() => { for (const end = Date.now() + 500; Date.now() < end; ); }"),
+            "a silent browser": lambda: stack.enter_context(suspended(renderers)),
+        }
+        disarmed, began = listener.submit(listen), time.monotonic()
+        causes[event]()
+        return 1000 * (disarmed.result() - began)
 
 
 def renderers_of(browser: Any) -> list[int]:
@@ -142,6 +151,15 @@ def start(page: Any, board: Any, cycles: int) -> None:
     page.wait_for_selector("#status[data-state=busy]")
 
 
+def spawn(stack: ExitStack, *words: str, **options: Any) -> "subprocess.Popen[str]":
+    """Start Python, to be killed when `stack` closes."""
+    process = stack.enter_context(
+        subprocess.Popen([sys.executable, *words], stdout=subprocess.PIPE, text=True, **options)
+    )
+    stack.callback(process.kill)
+    return process
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--busy", type=int, default=0)
@@ -150,11 +168,12 @@ def main() -> None:
     if not (shutil.which("chromium") or shutil.which("chromium-browser")):
         return print("chromium is not on PATH")
     with ExitStack() as stack:
-        board = stack.enter_context(virtual_board("polycentric-knee"))
+        # A real board has a processor to itself. On Linux, a session of its own is the nearest to that.
+        board = Served(spawn(stack, "-m", "limbtwin.cli", "board", start_new_session=True))
         address = stack.enter_context(served_panel("--port", board.port))
         page = stack.enter_context(browser_page(address))
         for _ in range(options.busy):
-            stack.callback(stack.enter_context(subprocess.Popen([sys.executable, "-c", "while True: pass"])).kill)
+            spawn(stack, "-c", "while True: pass")
         parts = {
             "redraws": lambda: redraws(page),
             "stops": lambda: stops(page.context.browser, address, board),

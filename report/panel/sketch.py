@@ -1,5 +1,6 @@
 """What the design view draws of a knee, gathered from the library. Points are [x, y] in mm, in the shank's frame."""
 
+import math
 from contextlib import suppress
 from typing import Any
 
@@ -69,7 +70,7 @@ def _geometry(knee: Knee) -> dict[str, Any]:
 
 def _walk(knee: Knee) -> dict[str, Any]:
     """Return the drive's torque over one stride of `walk`, followed exactly."""
-    task = make_plan("walk", knee, {"cycles": 1}).task
+    task, (_, walker, fitting) = make_plan("walk", knee, {"cycles": 1}).task, fit(knee, Subject())
     period = task.cycle_s / GAIT_SAMPLES
     time = period * np.arange(GAIT_SAMPLES + 1)
     rig = open_rig(task.model, "exact", Setup(period, task.trajectory(time), ideal=True, carriage=task.carriage))
@@ -80,7 +81,7 @@ def _walk(knee: Knee) -> dict[str, Any]:
         "drive_torque_Nm": _figures(torque),
         "peak_Nm": peak(torque),
         "rms_Nm": rms(torque[:-1]),
-        "notes": [*task.warnings, *task.notes],
+        "notes": [f"The subject weighs {walker.mass_kg:g} kg.", *task.warnings, *fitting],
     }
 
 
@@ -89,4 +90,4 @@ def _millimetres(points: Number) -> list[Any]:
 
 
 def _figures(values: FloatArray) -> list[float | None]:
-    return [stability.figure(value) for value in values.tolist()]
+    return [value if math.isfinite(value) else None for value in np.round(values, 6).tolist()]

@@ -3,7 +3,7 @@
 import asyncio
 import time
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
 from aiohttp import WSMsgType, web
@@ -113,8 +113,9 @@ class Holder:
             self._hold, self._signals.stop = None, True
         message = (done.message or hold.reason or "It was interrupted.") if done.status == "stopped" else done.message
         words = self._offer.in_users_words
-        ended = asdict(done) | {"message": words(message), "notes": [words(note) for note in done.notes]}
-        await _tell(hold.page, type="ended", **ended)
+        notes, warnings = list(map(words, done.notes)), list(map(words, done.warnings))
+        done = replace(done, message=words(message), notes=notes, warnings=warnings)
+        await _tell(hold.page, type="ended", **asdict(done))
         await self._tell_others(hold.page, type="free")
 
     async def _tell_others(self, page: web.WebSocketResponse, **message: Any) -> None:

@@ -42,6 +42,7 @@ class Done:
     message: str = ""
     tables: list[TextTable] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     gains: dict[str, list[float]] | None = None
     files: bool = False
 
@@ -97,12 +98,12 @@ class Bench:
     def _run(self, job: Job, plan: Plan, watch: Watch) -> Done:
         result = self._last_run = _controlled(job, plan, watch)
         summary, stop = result.summary, result.stop
-        notes = [*summary["warnings"], *summary["notes"]]
+        notes, warnings = list(summary["notes"]), list(summary["warnings"])
         if stop is None:
-            return Done("done", "The run is done.", run_tables(summary), notes, files=True)
-        notes.insert(0, f"The log up to {stop.time:.3f} s is kept; the run has no valid figures.")
+            return Done("done", "The run is done.", run_tables(summary), notes, warnings, files=True)
+        warnings.append(f"The log up to {stop.time:.3f} s is kept; the run has no valid figures.")
         status, message = ("stopped", "") if stop.cause == "interrupted" else ("failed", stop.message)
-        return Done(status, message, notes=notes, files=True)
+        return Done(status, message, notes=notes, warnings=warnings, files=True)
 
     def _home(self, job: Job, plan: Plan, watch: Watch) -> Done:
         start = plan.task.start[0] if plan.task.start else plan.task.trajectory(np.zeros(1)).position[0]

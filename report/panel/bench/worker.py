@@ -6,6 +6,7 @@ computer it then waits long enough for that lock to trip the board's watchdog.
 
 import asyncio
 import multiprocessing
+import os
 import signal
 import time
 from collections.abc import Awaitable, Callable, Iterator
@@ -58,13 +59,13 @@ class Worker:
     async def _ask(self, task: Job | Path, tell: Callable[[News], Awaitable[None]] | None) -> Done:
         async with self._turn:
             self.start()
-            unstopped = time.monotonic()
+            pipe, unstopped = self._pipe, time.monotonic()
             try:
-                await asyncio.to_thread(self._pipe.send, task)
+                await asyncio.to_thread(pipe.send, task)
                 while time.monotonic() - unstopped < STUCK_S:
-                    if not self._pipe.poll():
+                    if not pipe.poll():
                         await asyncio.sleep(POLL_S)
-                    elif isinstance(message := self._pipe.recv(), Done):
+                    elif isinstance(message := pipe.recv(), Done):
                         return message
                     elif tell is not None:
                         await tell(message)
@@ -88,9 +89,10 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
 
 
 def _serve(pipe: Any, signals: Signals) -> None:
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(number := getattr(signal, name)) != signal.SIG_IGN:
-            signal.signal(number, signal.default_int_handler)
+    if os.name == "posix":
+        # Linux shares the processor out by session, so the loop no longer queues behind all else from this terminal.
+        os.setsid()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     bench = Bench()
     with suppress(EOFError, OSError, KeyboardInterrupt):
         while True:

@@ -14,11 +14,12 @@ const view = new LiveView(), form = new Form(choose, (message) => say(message, "
 const jog = el("fieldset", { class: "bench-jog" });
 const actions = [["run", "Run"], ["home", "Return to start"], ["tune", "Tune"]].map(([name, words]) =>
   el("button", { id: `bench-${name}`, type: "button", onclick: () => start(name) }, words));
-const [downloads, results] = ["downloads", "results"].map((name) => el("div", { id: `bench-${name}` }));
+// Downloads and warnings stand above the plots, where they cannot be missed.
+const [above, results] = ["above", "results"].map((name) => el("div", { id: `bench-${name}` }));
 
 section.append(
   el("div", { class: "card" }, el("div", { class: "bench-actions" }, actions), form.node, jog),
-  el("div", {}, downloads, view.node, results),
+  el("div", {}, above, view.node, results),
 );
 enter("closed");
 
@@ -32,7 +33,7 @@ const handlers = {
     if (actions.includes(document.activeElement)) stopButton.focus();
     enter(holding ? "holding" : "running");
     say("Preparing", "busy");
-    for (const node of [results, downloads]) node.replaceChildren();
+    for (const node of [results, above]) node.replaceChildren();
     view.clear();
   },
   news({ stage, samples }) {
@@ -42,14 +43,15 @@ const handlers = {
   },
   refused({ message }) {
     if (state === "free") say(message, "failed");
-    else results.replaceChildren(el("p", { class: "problem", role: "alert" }, sentence(message)));
+    else above.replaceChildren(el("p", { class: "problem", role: "alert" }, sentence(message)));
   },
-  ended({ status: outcome, message, notes, tables, gains, files }) {
+  ended({ status: outcome, message, warnings, notes, tables, gains, files }) {
     enter("free");
     say({ stopped: "Stopped. ", failed: "Failed. ", done: "" }[outcome] + sentence(message), outcome);
-    downloads.replaceChildren(...Object.entries(files ? DOWNLOADS : {}).map(([name, words]) =>
+    above.replaceChildren(...Object.entries(files ? DOWNLOADS : {}).map(([name, words]) =>
       el("a", { href: `/bench/files/${name}`, download: name }, `Download the ${words}`)));
-    results.replaceChildren(...notes.map((note) => el("p", {}, note)), ...tables.map(table));
+    above.append(...warnings.map((warning) => el("p", { class: "problem" }, warning)));
+    results.replaceChildren(...tables.filter(({ rows }) => rows.length).map(table), ...notes.map((note) => el("p", {}, note)));
     if (gains) form.takeGains(gains);
     follow();
   },
@@ -97,7 +99,7 @@ function stop() {
 function choose(device) {
   jog.replaceChildren(el("legend", {}, "Jog"), ...device.axes.map(slider));
   jog.hidden = actions[1].hidden = actions[2].hidden = device.controller === null;
-  for (const node of [results, downloads]) node.replaceChildren();
+  for (const node of [results, above]) node.replaceChildren();
   view.choose(device);
   follow();
 }
