@@ -105,18 +105,18 @@ def identify(
         search.windows.rows[search.windows.counted],
     )
     void = why_void(solution.fit, recording.angle[rows], noise)
-    estimates, kept = estimates_of(parameters, solution, void), search.initial.copy()
+    estimates, kept = estimates_of(parameters, solution, void, bool(fit)), search.initial.copy()
     kept[solution.free] = [each.kept for each in estimates]
     changes = {each.parameter.key: each.kept for each in estimates if each.kept != each.parameter.value}
     before, after = np.full((2, len(recording.time)), np.nan)
-    left = solution.left_by(search.initial)
+    left = search.left_by(search.initial, solution)
     before[rows] = recording.angle[rows] - left
-    left = solution.left_by(kept) if changes else left
+    left = search.left_by(kept, solution) if changes else left
     after[rows] = recording.angle[rows] - left
     if void:
         warnings = [] if void == NO_FIT else [void]
     else:
-        warnings = _warnings(knee, solution.fit, rms(left), noise)
+        warnings = misfit_warnings(solution.fit, noise, bool(changes)) + _warnings(knee, solution.fit, rms(left))
         if any(each.confirmed and not each.doubt for each in estimates):
             notes.append("What the recording determines agrees with the model, so no value is changed.")
     windows = [np.unique(each) for each in search.windows.rows]
@@ -153,9 +153,9 @@ def _usable(knee: Knee, recording: Recording, noise: float) -> tuple[list[np.nda
     ]
 
 
-def _warnings(knee: Knee, best: Fit, left: float, noise: float) -> list[str]:
+def _warnings(knee: Knee, best: Fit, left: float) -> list[str]:
     """`left` is the RMS error [rad] of the updated twin."""
-    warnings = misfit_warnings(best, noise)
+    warnings = []
     if left > max(1.5 * rms(best.residual), 3 * LEAST_NOISE):
         warnings.append(
             "Some undetermined parameters are wrong too, so the updated twin still strays from the recording. "

@@ -18,6 +18,7 @@ FIRST_WINDOW_S, WINDOW_S = 0.1, 1.2
 # A first guess, or a replay for the plots, stops once a step gains less than this in χ².
 LOOSE = 3.0
 FINE_STEP_S = 1e-3 / 3
+NEARLY = 10.0
 # A bound on an error counts as this many standard errors.
 ERRORS = 2.5
 
@@ -30,10 +31,6 @@ class Solution:
     free: list[int]
     covariance: FloatArray
     shooting: Shooting
-
-    def left_by(self, values: FloatArray) -> FloatArray:
-        """Return the residual [rad] of a twin with other `values`."""
-        return self.shooting.fit(values, [], self.fit.starts, LOOSE).residual
 
 
 class Search:
@@ -63,13 +60,22 @@ class Search:
         best, wide, rivals = narrow, free, []
         while widen and (wider := self._wider(best, wide)) and wider[0][0].beats(best):
             (best, wide), rivals = wider[0], [fit for fit, _ in wider[1:]]
-        if wide != free:
+        shift = ((best.values - self.initial) / self._scale)[wide]
+        if (shift**2 > EVIDENCE * np.diag(best.covariance(wide, cautious=True)))[len(free) :].any():
             solution = self._refined(best, wide, [each for each in rivals if not best.beats(each)])
-            shift = ((best.values - self.initial) / self._scale)[wide]
-            shown = shift**2 > EVIDENCE * np.diag(best.covariance(wide, cautious=True))
-            if shown[len(free) :].any() and solution.fit.explains(self._noise):
+            if solution.fit.explains(self._noise):
                 return solution
         return self._refined(narrow, free, [])
+
+    def left_by(self, values: FloatArray, solution: Solution) -> FloatArray:
+        """Return the residual [rad] of a twin with other `values` than the solution's."""
+        if np.allclose(values, solution.fit.values, rtol=1e-4, atol=0):
+            return solution.fit.residual
+        fit = self._coarse.fit(values, [], solution.fit.starts, LOOSE)
+        # The time step matters only to a twin that is nearly right.
+        if solution.shooting is not self._coarse and rms(fit.residual) < NEARLY * rms(solution.fit.residual):
+            fit = solution.shooting.fit(values, [], fit.starts, LOOSE)
+        return fit.residual
 
     def _wider(self, fit: Fit, free: list[int]) -> list[tuple[Fit, list[int]]]:
         """Return the fits with one more parameter that promise to be better, the best first."""

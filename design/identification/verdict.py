@@ -9,7 +9,7 @@ import numpy as np
 from ...models.arrays import FloatArray, rms
 from .parameters import Parameter
 from .search import ERRORS, Solution
-from .shooting import Fit
+from .shooting import LEAST_NOISE, Fit
 
 # A parameter is determined if `ERRORS` standard errors lie within this share of its value.
 TOLERANCE = 0.1
@@ -19,6 +19,12 @@ CHANCE_ERRORS = 3.0
 # The fit has failed if what it leaves, beyond the noise, is this share of the motion.
 UNEXPLAINED = 0.05
 LEAST_MOTION_NOISES = 3.0
+# Torques are measured against these. Scale them all, with the gain, friction and inertia, and the motion is the same.
+YARDSTICKS = {"torque-constant", "foot-mass", "pylon-mass"}
+UNSCALED = (
+    "With two of the foot's mass, the pylon's mass and the torque constant in doubt, nothing sets the scale of the "
+    "torques. Weigh the limb, and put its masses in the model."
+)
 STILL = "The knee hardly moves. Record a bench run."
 NO_FIT = "No values make the twin follow the recording. Check --model, and that the thigh was clamped as drawn."
 
@@ -67,23 +73,28 @@ def why_void(fit: Fit, measured: FloatArray, noise: float) -> str | None:
     return NO_FIT if rms(fit.residual) > 2 * noise + UNEXPLAINED * float(measured.std()) else None
 
 
-def misfit_warnings(fit: Fit, noise: float) -> list[str]:
-    if fit.explains(noise):
+def misfit_warnings(fit: Fit, noise: float, changed: bool) -> list[str]:
+    """If values were `changed`, even a misfit far below the noise may have biased them."""
+    if fit.explains(noise) and not (changed and fit.misfit > LEAST_NOISE):
         return []
     return [
-        f"The best fit leaves {math.degrees(rms(fit.residual)):.2g}° RMS, where the sensor's noise is about "
-        f"{math.degrees(noise):.2g}°. The device has something that the fit lacks, which may bias the values. "
-        "Check its masses, springs and motor, or name more parameters with --fit."
+        f"The best fit leaves {math.degrees(rms(fit.residual)):.2g}° RMS, which is not all noise. The device has "
+        "something that the fit lacks, such as backlash, a spring or a damper, which may bias the values."
     ]
 
 
-def estimates_of(parameters: list[Parameter], solution: Solution, void: str | None) -> list[Estimate]:
+def estimates_of(parameters: list[Parameter], solution: Solution, void: str | None, trusting: bool) -> list[Estimate]:
+    """With `trusting`, the user has vouched for all that was not fitted."""
     fit, free, covariance, estimates = solution.fit, solution.free, solution.covariance, []
     spread = np.sqrt(np.diag(covariance))
     correlation = np.abs(covariance / np.outer(spread, spread)) - np.eye(len(free))
+    freed = YARDSTICKS.intersection(parameters[each].name for each in free)
+    unscaled = len(freed) > (2 if trusting else 1)
     for place, number in enumerate(free):
         parameter, value, doubt = parameters[number], float(fit.values[number]), void or parameters[number].hidden
         error = float(spread[place]) * parameter.scale
+        if not doubt and unscaled and parameter.name != "delay":
+            doubt = UNSCALED
         if not doubt and ERRORS * error > _tolerance(parameter, value):
             alike = [parameters[free[each]].name for each in np.flatnonzero(correlation[place] > CONFOUNDED)]
             cause = (

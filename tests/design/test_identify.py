@@ -112,6 +112,13 @@ def test_a_spring_that_the_model_lacks_changes_nothing(tmp_path):
     assert "lacks" in found.warnings[0]
 
 
+def test_torques_have_no_scale_if_both_the_limb_and_the_motor_are_in_doubt(tmp_path):
+    log = saved(tmp_path, swing(record({}, **BRIEF)))
+    found = identify(log, KNEE, fit=["gain", "delay", "torque-constant", "foot-mass", "pylon-mass"])
+    assert found.summary["undetermined"] == ["gain", "torque-constant", "foot-mass", "pylon-mass"]
+    assert "Weigh the limb" in found.estimates[0].doubt
+
+
 def test_backlash_is_not_written_down_as_delay(tmp_path):
     loose = load(KNEE, {"actuator.backlash_deg": 0.2})
     found = identify(saved(tmp_path, swing(record({"actuator.backlash_deg": 0.2} | SENSOR, **BRIEF))), loose)
