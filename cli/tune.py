@@ -1,6 +1,5 @@
 """`limbtwin tune`"""
 
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -35,7 +34,7 @@ def tune(
     settings: Annotated[
         list[str] | None,
         typer.Option(
-            "--set", metavar="KEY=VALUE", help="Override a key of the model, or control.rate_hz. May be repeated."
+            "--set", metavar="KEY=VALUE", help="Override a model's key, control.rate_hz or limits.KEY. May be repeated."
         ),
     ] = None,
     as_json: options.JsonOption = False,
@@ -56,9 +55,10 @@ def tune(
             check_gains_path(path)
 
         overrides = options.model_overrides(settings)
-        loop = {
-            key.removeprefix("control."): overrides.pop(key) for key in list(overrides) if key.startswith("control.")
-        }
+        loop, limits = (
+            {key.removeprefix(table): overrides.pop(key) for key in list(overrides) if key.startswith(table)}
+            for table in ("control.", "limits.")
+        )
         loop = {"rate_hz": default_rate(False)} | loop if port else loop
         device, rate = load(model, overrides), validate(Control, loop, "--set control").rate_hz
         with connected(terminal, port, False, device, 1 / rate) as plant, terminal.progress() as progress:
@@ -71,9 +71,10 @@ def tune(
                 at_deg=at,
                 schedule=schedule,
                 plant=plant,
-                progress=partial(progress, "Tuning"),
+                limits=limits,
+                progress=progress,
             )
-        terminal.result = figures = {"model": device.name, "engine": "hardware" if port else engine, **tuning.figures()}
+        terminal.result = figures = {"model": device.name, "engine": "hardware" if port else engine, **tuning.summary}
         terminal.show([tuning_table(figures)])
         terminal.warn_all(device.warnings)
         if out is not None:

@@ -10,6 +10,7 @@ from ..controllers import Command, Reading
 from ..models.arrays import FloatArray
 from ..models.device import Model
 from ..models.errors import LimbtwinError
+from ..sim.guard import Bounds
 from ..sim.plant import PlantFault
 from .approach import Approach
 from .line import Line
@@ -48,7 +49,7 @@ class SerialPlant:
                     f"Set control.rate_hz to {2 / WATCHDOG_S:g} or more."
                 )
             self._sensing = Sensing(model, [Kind.SENSES_AXIS in kind for kind in kinds])
-            self._approach = Approach(model, period)
+            self.approach = Approach(model, period)
         except BaseException:
             self._line.close()
             raise
@@ -75,15 +76,20 @@ class SerialPlant:
         try:
             self._key = self._link.ask(Type.DISARM, patience=self._patience).head[1]
             self._begin(self._link.ask(Type.ARM, (self._key, round(self._period * 1e6)), limits, self._patience))
-            self._approach.move(self, position)
+            self.approach.restrain()
+            self.approach.move(self, position)
             if self._lockstep:
                 state = np.column_stack([position, velocity]).ravel().tolist()
                 self._begin(self._link.ask(Type.PLACE, (self._key,), state, self._patience))
             else:
                 self._begin(self._link.ask(Type.READ))
+            self.approach.restrain()
         except BaseException:
             self.halt()
             raise
+
+    def restrain(self, bounds: Bounds) -> None:
+        self.approach.restrain(bounds)
 
     def read(self) -> Reading:
         now = self._reading

@@ -9,8 +9,10 @@ from ..controllers.demand import demand_of
 from ..models.arrays import FloatArray
 from ..models.device import Model
 from ..models.mechanism import Motion
+from ..sim.guard import Bounds
 from ..sim.plant import Plant, PlantFault
-from .transmission import jacobian
+from .restraint import Restraint
+from .transmission import jacobian, to_drives
 
 # All are our assumptions.
 PEAK_SPEED_RAD_S, SHORTEST_S, SETTLE_S = math.radians(20), 0.2, 1.5
@@ -37,18 +39,29 @@ def ramp(model: Model, start: FloatArray, end: FloatArray, period: float) -> Mot
 class Approach:
     """The model's inverse dynamics and a soft PID. Position drives are sent the ramp itself."""
 
-    def __init__(self, model: Model, period: float) -> None:
+    def __init__(self, model: Model, period: float, real: bool = True) -> None:
         self._model, self._period, self._demand = model, period, demand_of(model)
         self._doubt = np.array([model.sensing_error(i) for i in range(len(model.axes))])
         sensing = max(each.lag + each.speed_filter_ms / 1000 if (each := axis.sensor) else 0.0 for axis in model.axes)
         lag = period + sensing + max(drive.actuator.delay_ms for drive in model.drives) / 1000
         self._bandwidth = min(BANDWIDTH_RAD_S, DELAY_PHASE / lag)
+        self._real, self._bounds = real, Bounds()
+        self.restrain()
+        # The model builds its tables on first use, which takes longer than an armed board's watchdog waits.
+        middle = np.mean([axis.range for axis in model.axes], axis=1)
+        self._gains(middle)
+        to_drives(model, Command(np.abs(model.effort_limits(middle.tolist())), middle), middle, middle)
+
+    def restrain(self, bounds: Bounds | None = None) -> None:
+        """Watch the moves anew, as when the plant's clock restarts: within `bounds`, or else the last ones given."""
+        self._bounds = bounds or self._bounds
+        self._restraint = Restraint(self._model, self._period, self._bounds, self._real)
 
     def move(self, plant: Plant, end: FloatArray) -> None:
         """Bring an armed `plant` to rest at `end`.
 
         Raises:
-            PlantFault: The joint does not follow.
+            PlantFault: The joint does not follow, or passes a limit.
         """
         start = plant.read().position
         path, (stiffness, damping) = ramp(self._model, start, end, self._period), self._gains((start + end) / 2)
@@ -67,8 +80,7 @@ class Approach:
             integral += error * self._period * self._bandwidth / 5
             effort = stiffness * (error + integral) + damping * (target[1] - reading.velocity)
             effort += self._demand(*(each.tolist() for each in target))
-            most = np.abs(self._model.effort_limits(target[0].tolist()))
-            plant.command(Command(np.clip(effort, -most, most), target[0]))
+            plant.command(self._restraint.apply(plant, reading, Command(effort, target[0])))
         self._check(end, plant.read().position, NEAR_RAD)
 
     def _gains(self, pose: FloatArray) -> tuple[FloatArray, FloatArray]:

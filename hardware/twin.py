@@ -46,12 +46,15 @@ class Twin:
         self._values, self._brakes = values, ()
 
     def brake(self) -> None:
-        """Hold servos and steppers, and short the motors. A drive that no back-EMF would slow gets a friction brake."""
+        """Hold servos and steppers, and short the motors.
+
+        A drive that no back-EMF would slow gets a friction brake. So does a leg, or its platform would topple.
+        """
         places = zip(self._ratings, self._plant.rig.drive_position, strict=True)
         self._values = [at if rating.takes == "position" else 0.0 for rating, at in places]
         self._brakes = [
-            min(rating.effort, _STRONGEST_BRAKE) if rating.takes == "effort" and not rating.damping else 0.0
-            for rating in self._ratings
+            min(rating.effort, _STRONGEST_BRAKE) * (rating.takes == "effort" and (drive.linear or not rating.damping))
+            for drive, rating in zip(self.model.drives, self._ratings, strict=True)
         ]
 
     def step(self) -> None:

@@ -45,14 +45,19 @@ class Document:
         path = builtins[name] if isinstance(source, str) and name in builtins else Path(source)
         if not path.is_file() and not path.suffix and len(path.parts) <= 1:
             raise LimbtwinError(f'"{name}" is neither a built-in {what} nor a file. {suggest(name, builtins)}')
-        text = decode(read_bytes(path, LIMIT_MB), name)
+        return replace(cls.parse(name, read_bytes(path, LIMIT_MB)), folder=path.parent, what=what)
+
+    @classmethod
+    def parse(cls, source: str, content: bytes) -> "Document":
+        """Read the bytes of a file."""
+        text = decode(content, source)
         try:
-            return cls(name, tomllib.loads(text), path.parent, text, what=what)
+            return cls(source, tomllib.loads(text), text=text)
         except (ValueError, RecursionError) as error:
             with suppress(ValueError, RecursionError):
                 plain = text.translate(_TYPESET)
-                return cls(name, tomllib.loads(plain), path.parent, plain, what=what)
-            raise LimbtwinError(f"{name}: is not valid TOML: {error}. Mend that line.") from None
+                return cls(source, tomllib.loads(plain), text=plain)
+            raise LimbtwinError(f"{source}: is not valid TOML: {error}. Mend that line.") from None
 
     @classmethod
     def written(cls, source: str, data: dict[str, Any], heading: str = "") -> "Document":

@@ -13,7 +13,7 @@ SHOWN_PERIODS = 8
 
 
 def tuning_page(name: str, tuning: Tuning) -> Page:
-    return Page(f"Tuning of {name}", "", [Section("", [tuning_table(tuning.figures())], tuning_plots(tuning))])
+    return Page(f"Tuning of {name}", "", [Section("", [tuning_table(tuning.summary)], tuning_plots(tuning))])
 
 
 def tuning_plots(tuning: Tuning) -> list[Plot]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..controllers import Controller
 from ..sim.plant import Plant
-from ..sim.rig import Progress
+from ..sim.progress import StagedProgress
 from ..sim.tuning import Tuning
 from .plan import Plan
 
@@ -15,7 +15,7 @@ class Context:
 
     plan: Plan
     engine: str
-    progress: Progress
+    progress: StagedProgress | None
     plant: Plant | None = None
 
 

@@ -48,7 +48,7 @@ def feedforward(
 ) -> Chosen:
     """The model's inverse dynamics, with the actuator's back-EMF, inertia and friction, plus a PID"""
     model, scale = context.plan.task.model, _number("mass_scale", mass_scale)
-    untuned = kp is None and gains is None
+    untuned = kp is None and gains is None and not (ki or kd)
     feedback = tuned.zn_pid(context, method, rule) if untuned else tuned.pid(context, kp=kp, ki=ki, kd=kd, gains=gains)
     assert feedback.controller is not None
     lead = max(drive.actuator.delay_ms for drive in model.drives) / 1000

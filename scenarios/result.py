@@ -83,7 +83,7 @@ def conclude(
         "max_loop_gap_mm": gap,
         "drives": drive_figures(model, cycle),
         **(task.figures(cycle) if cycle else {}),
-        "tuning": tuning.figures() if tuning else None,
+        "tuning": tuning.summary if tuning else None,
         "warnings": [*model.warnings, *task.warnings, *chosen.warnings, *warnings],
         "notes": [*model.notes, *task.notes, *([RINGING] if ringing else []), *([ESTIMATES] if real else [])],
         "scenario": plan.scenario.model_dump(exclude_none=True),

@@ -39,9 +39,6 @@ class Stage:
     def __post_init__(self) -> None:
         check_engine(self.engine, self.gui)
 
-    def reporting(self, name: str) -> Progress:
-        return stage_of(self.progress, name)
-
 
 def run(
     scenario: Source = "bench",
@@ -80,7 +77,7 @@ def run_plan(plan: Plan, controller: str | Recipe | Controller | None, stage: St
     plan = chosen.plan or plan
     simulated = stage.plant is None or isinstance(stage.plant, SimulatedPlant)
     plan = plan if simulated else replace(plan, task=plan.task.on_device())
-    task, running = plan.task, stage.reporting("Running")
+    task, running = plan.task, stage_of(stage.progress, "Running")
     setup = setup_for(plan, stage.gui)
     if chosen.controller is None:
         log, stop, warnings = _follow(plan, stage.engine, setup, running)
@@ -113,7 +110,7 @@ def _choose(plan: Plan, controller: str | Recipe | Controller | None, stage: Sta
         controller = Recipe(controller or default_controller(model))
     if not isinstance(controller, Recipe):
         return type(controller).__name__, Chosen(controller)
-    chosen = controller.make(Context(plan, stage.engine, stage.reporting("Tuning"), stage.plant))
+    chosen = controller.make(Context(plan, stage.engine, stage.progress, stage.plant))
     if stage.plant is not None and (chosen.controller is None or chosen.plan is not None):
         raise LimbtwinError(f"{controller.name} exists only in simulation. Choose another --controller.")
     return controller.name, chosen

@@ -31,7 +31,9 @@ def pid(
             raise LimbtwinError(f"a gain must be one number, or a list with one for each of {names}.")
     if gains is None:
         if kp is None:
-            raise LimbtwinError("pid needs the parameter kp. Add --set controller.kp=VALUE, or controller.gains=FILE.")
+            raise LimbtwinError(
+                "the PID needs the parameter kp. Add --set controller.kp=VALUE, or controller.gains=FILE."
+            )
         return Chosen(Pid(kp, ki, kd, filter_ratio))
     if kp is not None or ki or kd:
         raise LimbtwinError("controller.gains holds kp, ki and kd already. Give either the file or the numbers.")
@@ -60,6 +62,7 @@ def _tuned(
         at_deg=at_deg,
         schedule=schedule,
         plant=context.plant,
+        limits=context.plan.scenario.limits.model_dump(),
         progress=context.progress,
     )
     return Chosen(tuning.controller(), tuning)

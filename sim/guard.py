@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -39,6 +40,15 @@ class Bounds(Table):
             speed_deg_s=self.speed_deg_s or max(SPEED_ALLOWANCE * math.degrees(expected), LEAST_SPEED_DEG_S),
             margin_deg=MARGIN_DEG if self.margin_deg is None else self.margin_deg,
         )
+
+
+@runtime_checkable
+class Approaching(Protocol):
+    """A Plant whose `reset` moves a real device."""
+
+    def restrain(self, bounds: Bounds) -> None:
+        """Keep that move within `bounds`."""
+        ...
 
 
 class Guard:

@@ -10,10 +10,10 @@ from ..controllers import Command, Controller, Reading, Reference
 from ..models.arrays import FloatArray
 from ..models.device import Model
 from ..models.mechanism import Motion
-from .guard import Bounds, Guard
+from .guard import Approaching, Bounds, Guard
 from .limits import CommandError, Limits, Stop, Supervised
 from .plant import Halting, Plant, PlantFault, Recording
-from .rig import Progress, no_progress
+from .progress import Progress, no_progress
 
 _PROGRESS_STEPS = 250
 
@@ -72,6 +72,8 @@ def run_loop(
     limits, count, total = Limits(model), len(model.axes), len(reference.position)
     by_effort, supervised = limits.takes == "effort", plant if isinstance(plant, Supervised) else None
     bounds = bounds or Bounds()
+    if isinstance(plant, Approaching):
+        plant.restrain(bounds)
     if supervised is None:
         bounds = bounds.for_device(reference, start[0])
     guard = Guard(model, bounds, period, real=supervised is None) if bounds.model_dump(exclude_none=True) else None
@@ -79,8 +81,10 @@ def run_loop(
     targets = map(Reference, reference.position.copy(), reference.velocity.copy(), reference.acceleration.copy())
     rows, stop, sent, time = array("d"), None, None, 0.0
     try:
-        plant.reset(*start)
-        for step, target in enumerate(targets):
+        # Before the device is armed, since a controller may take a while to get ready.
+        if not (stop := _made_ready(controller)):
+            plant.reset(*start)
+        for step, target in enumerate(() if stop else targets):
             reading = plant.read()
             time, position = reading.time, reading.position.tolist()
             velocity = reading.velocity.tolist() if guard else []
@@ -91,11 +95,9 @@ def run_loop(
             if by_effort:
                 reading.effort = sent
             try:
-                if step == 0:
-                    controller.reset()
                 command = controller.step(target, reading, period)
             except (Exception, SystemExit) as error:
-                stop = Stop("controller", time, f"the controller raised {error!r} at {time:.3f} s.", error)
+                stop = _raised(error, time)
                 break
             asked, allowed = limits.apply(command, time, position)
             if guard:
@@ -126,3 +128,15 @@ def run_loop(
     table = np.array(rows).reshape(-1, 2 + 2 * count)
     measured, commands = table[:, 2 : 2 + count], table[:, 2 + count :]
     return Outcome(table[:, 0], measured, limits.takes, commands, table[:, 1], stop, tuple(limits.placed))
+
+
+def _made_ready(controller: Controller) -> Stop | None:
+    try:
+        controller.reset()
+    except (Exception, SystemExit) as error:
+        return _raised(error, 0.0)
+    return None
+
+
+def _raised(error: BaseException, time: float) -> Stop:
+    return Stop("controller", time, f"the controller raised {error!r} at {time:.3f} s.", error)

@@ -16,19 +16,14 @@ from ..models.device import Model
 from ..models.errors import LimbtwinError
 from ..models.mechanism import Motion
 from .carriage import Carriage
+from .progress import Progress
 
 # Gives the axes' motion at any times, with a column for each axis.
 Trajectory = Callable[[FloatArray], Motion]
-# Told how many of how many steps are done.
-Progress = Callable[[int, int], None]
 
 LONGEST_STEP_S = 1e-3
 SHORTEST_STEP_S = 2e-6
 BRISK_RAD_S2 = 150.0
-
-
-def no_progress(done: int, total: int) -> None:
-    """Show nothing."""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ from ..models.support import Support
 from ..models.support.parts import LEAST_KG
 from .bullet import planar as bullet_planar
 from .exact import planar as exact_planar
-from .rig import Progress, Rig, Setup, Trace, Trajectory
+from .progress import Progress
+from .rig import Rig, Setup, Trace, Trajectory
 
 
 class SupportRig:

@@ -1,7 +1,6 @@
 """The routes of the design view. The browser names a model and sends numbers or a file's content, never a path."""
 
 import asyncio
-import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import count
@@ -12,7 +11,7 @@ from aiohttp import web
 from ...models.device import Model
 from ...models.document import LIMIT_MB, Document
 from ...models.errors import LimbtwinError, suggest
-from ...models.files import decode, file_stem
+from ...models.files import MEGABYTE, file_stem
 from ...models.knee import Knee
 from ...models.knee.file import KneeFile
 from ...models.schema import Name, Pair, Table, validate
@@ -89,13 +88,9 @@ def _edited(models: Mapping[str, Model], edit: Edit) -> Document:
 
 def _uploaded(content: bytes, source: str) -> Knee:
     """Return the knee in a file from the browser, which must not lead to any file of this computer."""
-    if len(content) > LIMIT_MB * 2**20:
+    if len(content) > LIMIT_MB * MEGABYTE:
         raise LimbtwinError(f"{source}: is larger than {LIMIT_MB} MB, so it is no model. Choose a model's TOML file.")
-    text = decode(content, source)
-    try:
-        document = Document(source, tomllib.loads(text), text=text)
-    except (ValueError, RecursionError) as error:
-        raise LimbtwinError(f"{source}: is not valid TOML: {error}. Mend that line.") from None
+    document = Document.parse(source, content)
     mend = "Name it on the command line: limbtwin panel FILE."
     if document.data.get("kind") in ("ankle", "support"):
         raise LimbtwinError(f"{source}: is not a knee, and the design view opens only knees. {mend}")

@@ -15,7 +15,8 @@ from ...models.knee.drive import dead_points
 from ...scenarios.plan import make_plan
 from ...scenarios.walk.subject import Subject, fit
 from ...sim.engines import open_rig
-from ...sim.rig import Setup, no_progress
+from ...sim.progress import no_progress
+from ...sim.rig import Setup
 
 GAIT_SAMPLES = 400
 
@@ -81,7 +82,7 @@ def _walk(knee: Knee) -> dict[str, Any]:
         "drive_torque_Nm": _figures(torque),
         "peak_Nm": peak(torque),
         "rms_Nm": rms(torque[:-1]),
-        "notes": [f"The subject weighs {walker.mass_kg:g} kg.", *task.warnings, *fitting],
+        "notes": [f"The subject weighs {walker.mass_kg:g} kg.", *knee.warnings, *task.warnings, *fitting],
     }
 
 

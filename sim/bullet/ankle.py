@@ -10,7 +10,8 @@ from ...models.ankle import Ankle
 from ...models.ankle.structure import LEGS, build_assembly
 from ...models.arrays import FloatArray, Number
 from ..ankle import ankle_step, ankle_trace
-from ..rig import Progress, Setup, Trace, Trajectory, speed_now, time_step
+from ..progress import Progress
+from ..rig import Setup, Trace, Trajectory, speed_now, time_step
 from .following import RUN_UP, TURN_RAD, fine_steps
 from .world import UNBOUNDED, World, multiply
 

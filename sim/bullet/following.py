@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...models.arrays import FloatArray
-from ..rig import Progress
+from ..progress import Progress
 
 # Where loads are the result, no link turns further than this in one step.
 TURN_RAD = 0.002

@@ -12,7 +12,8 @@ from ...models.arrays import ComplexArray, FloatArray, Number
 from ...models.mechanism import GRAVITY_M_S2, Joint, Machine
 from ...models.planar import closing_joints, in_space, path_through, planar_assembly
 from ..planar import machine_step, planar_trace
-from ..rig import Progress, Setup, Trace, Trajectory, delivered, speed_now, time_step
+from ..progress import Progress
+from ..rig import Setup, Trace, Trajectory, delivered, speed_now, time_step
 from .carriage import Carrier, on_carriage
 from .following import RUN_UP, TURN_RAD, fine_steps
 from .world import ERROR_REDUCTION, UNBOUNDED, State, World

@@ -10,7 +10,8 @@ from ...models.ankle import Ankle
 from ...models.arrays import FloatArray, Number, clip
 from ...models.mechanism import Motion
 from ..ankle import ankle_step, ankle_trace
-from ..rig import Progress, Setup, Trace, Trajectory, speed_now, time_step
+from ..progress import Progress
+from ..rig import Setup, Trace, Trajectory, speed_now, time_step
 
 CHUNK = 5000
 _SWEEPS = 200

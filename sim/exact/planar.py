@@ -11,7 +11,8 @@ from ...models.arrays import FloatArray, Number, clip
 from ...models.mechanism import GRAVITY_M_S2, Curves, Frame, Load, Machine, Motion, Poses, inverse_dynamics
 from ..carriage import feed
 from ..planar import machine_step, planar_trace
-from ..rig import Progress, Setup, Trace, Trajectory, delivered, speed_now, time_step
+from ..progress import Progress
+from ..rig import Setup, Trace, Trajectory, delivered, speed_now, time_step
 
 GRAVITY = -1j * GRAVITY_M_S2
 # Samples solved at once; it bounds the memory that a long run needs.

@@ -10,6 +10,7 @@ from ...controllers import Command, Controller, Reading, Reference
 from ...models.arrays import FloatArray
 from ...models.device import TUNING_STEP_RAD, Model
 from ...models.mechanism import Motion
+from ..guard import Bounds
 from ..loop import run_loop
 from ..plant import Plant, PlantFault
 from .result import Record, TuningError
@@ -40,6 +41,7 @@ class Bench:
     pose: list[float]
     holding: Controller | None
     on_trial: Callable[[], None]
+    bounds: Bounds
 
     @property
     def name(self) -> str:
@@ -47,7 +49,7 @@ class Bench:
 
     @property
     def effort_limit(self) -> float:
-        return abs(self.model.effort_limits(self.pose)[self.axis])
+        return min(abs(self.model.effort_limits(self.pose)[self.axis]), self.bounds.effort_Nm or math.inf)
 
     @property
     def first_effort(self) -> float:
@@ -102,7 +104,9 @@ class Bench:
         target = np.tile(pose + step * np.eye(len(pose))[self.axis], (round(duration / self.period), 1))
         reference = Motion(target, np.zeros_like(target), np.zeros_like(target))
         alone = _OneAxis(law, self.holding, np.eye(len(pose))[self.axis])
-        outcome = run_loop(self.model, self.plant, alone, reference, self.period, (pose, 0 * pose), until=until)
+        outcome = run_loop(
+            self.model, self.plant, alone, reference, self.period, (pose, 0 * pose), until=until, bounds=self.bounds
+        )
         if outcome.stop is not None and outcome.stop.cause == "interrupted":
             raise KeyboardInterrupt
         if outcome.stop is not None and outcome.stop.cause == "fault":

@@ -75,8 +75,9 @@ class Tuning:
         """Return a PID with these gains."""
         return pid_through(self.points, filter_ratio)
 
-    def figures(self) -> dict[str, Any]:
-        """Return what `tune --json` prints: the first tuned axis at the top, and every axis under `axes`."""
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What `tune --json` prints: the first tuned axis at the top, and every axis under `axes`."""
         axes = [each.figures() for each in self.axes]
         first = next(each for each in axes if each["ultimate_gain"] is not None)
         points = [each.figures() for own in self.points for each in own]

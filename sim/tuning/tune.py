@@ -1,7 +1,7 @@
 """Choosing where to experiment, and turning what is found into gains."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from itertools import count
 
@@ -10,10 +10,15 @@ import numpy as np
 from ...controllers import Pid
 from ...controllers.rules import RULES, gains
 from ...models.device import Model
+from ...models.document import Source
 from ...models.errors import LimbtwinError, suggest
+from ...models.loader import resolve
+from ...models.schema import validate
 from ..engines import DEFAULT_ENGINE
+from ..guard import Bounds
 from ..plant import Plant
-from ..rig import Progress, Setup, no_progress, step_motion
+from ..progress import StagedProgress, stage_of
+from ..rig import Setup, step_motion
 from ..simulated import SimulatedPlant
 from .bench import STEP_RAD, Bench
 from .relay import relay_experiment
@@ -38,7 +43,7 @@ _MENDS = {
 
 
 def tune(
-    model: Model,
+    model: Model | Source,
     *,
     method: str | None = None,
     rule: str = "pid",
@@ -47,7 +52,8 @@ def tune(
     at_deg: float | None = None,
     schedule: int | None = None,
     plant: Plant | None = None,
-    progress: Progress = no_progress,
+    limits: Mapping[str, float | None] | None = None,
+    progress: StagedProgress | None = None,
 ) -> Tuning:
     """Tune a PID for each axis by experiment, at the pose where its ultimate gain is least.
 
@@ -57,10 +63,12 @@ def tune(
         at_deg: Experiment at this angle of each axis instead.
         schedule: Experiment at this many angles across the range instead, and keep the gains of each.
         plant: Experiment on this, and leave it open. By default a simulation in `engine`.
+        limits: The keys of a scenario's `[limits]`, which an experiment on `plant` keeps to.
 
     Raises:
         LimbtwinError: The device has no ultimate gain.
     """
+    model, bounds = resolve(model), validate(Bounds, limits or {}, "limits")
     if method is None:
         sensed = plant is not None or any(model.sensing_error(axis) for axis in range(len(model.axes)))
         method = "relay" if sensed else "zn"
@@ -84,7 +92,7 @@ def tune(
     trials, total = count(), trials_a_pose * sum(map(len, poses))
 
     def on_trial() -> None:
-        progress(min(next(trials), total - 1), total)
+        stage_of(progress, "Tuning")(min(next(trials), total - 1), total)
 
     def experiment(axis: int, pose: list[float], holding: Pid | None) -> AxisTuning:
         with ExitStack() as stack:
@@ -92,7 +100,9 @@ def tune(
             if subject is None:
                 expected = step_motion(np.array(pose), np.array(pose) + STEP_RAD * np.eye(len(pose))[axis])
                 subject = stack.enter_context(closing(SimulatedPlant(model, engine, Setup(1 / rate_hz, expected))))
-            found = find(Bench(model, subject, 1 / rate_hz, axis, pose, holding, on_trial))
+            found = find(
+                Bench(model, subject, 1 / rate_hz, axis, pose, holding, on_trial, bounds if plant else Bounds())
+            )
         at = round(math.degrees(pose[axis]), 6)
         return AxisTuning(model.axes[axis].name, at, found, *gains(rule, found.gain, found.period))
 

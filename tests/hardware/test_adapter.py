@@ -58,6 +58,27 @@ def test_the_relay_keeps_a_leg_off_its_singularity():
     )
 
 
+def test_the_move_to_the_start_and_the_tuning_keep_to_the_limits():
+    board, efforts = board_of(KNEE), []
+
+    def answer(data):
+        efforts.extend(each.values[0] for each in Decoder(1).feed(data) if each.type is Type.COMMAND)
+        return board.receive(data)
+
+    keys = {"control.rate_hz": 200, "limits.effort_Nm": 7, "duration_s": 0.1}
+    with plant_on(answer) as plant:
+        assert run("step", overrides=keys, plant=plant).summary["tuning"]["method"] == "relay"
+    least_ratio = KNEE.machine.ratio.at(np.linspace(*KNEE.range, 100))[0].min()
+    assert 0.5 < max(map(abs, efforts)) * least_ratio / 7 < 1.001
+
+
+def test_a_disarmed_platform_does_not_topple():
+    twin = Twin(load("ankle-rehabilitator"), "exact", [-0.5, 0.0, 0.0])
+    for _ in range(500):
+        twin.step()
+    assert twin.read().position[0] == pytest.approx(-0.5, abs=1e-4)
+
+
 class Spring:
     def reset(self):
         pass
@@ -187,6 +208,7 @@ def test_a_joint_that_is_thrown_past_its_travel_stops_there():
         assert twin.model.axes[0].travel[0] <= twin.read().position[0] <= twin.model.axes[0].travel[1]
 
 
+@pytest.mark.realtime
 def test_a_real_time_board_stops_by_itself_and_serves_the_next_host():
     with virtual_board("polycentric-knee", False, "--start-deg", "2") as board:
         with open_port(board.port, KNEE, PERIOD) as plant:

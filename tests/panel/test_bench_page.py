@@ -3,7 +3,10 @@
 import json
 
 import numpy as np
+import pytest
 from panel import choose_on_bench, outcome
+
+pytestmark = pytest.mark.realtime
 
 PID = {"controller": "pid", "controller.kp": 60, "controller.kd": 2}
 MARKUP = "<img src=x onerror=alert(1)>"

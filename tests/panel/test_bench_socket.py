@@ -10,6 +10,8 @@ import pytest
 
 from limbtwin.scenarios import run
 
+pytestmark = pytest.mark.realtime
+
 GAINS = {"controller.kp": "60", "controller.kd": "2"}
 PID = {"model": "polycentric-knee", "scenario": "bench", "controller": "pid", "settings": GAINS}
 

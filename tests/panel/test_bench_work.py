@@ -7,15 +7,11 @@ import numpy as np
 import pytest
 from boards import virtual_board
 
-from limbtwin.controllers import Command, Reading
 from limbtwin.models import load
 from limbtwin.report.panel.bench import worker
 from limbtwin.report.panel.bench.order import Job
-from limbtwin.report.panel.bench.plants import Restraint
 from limbtwin.report.panel.bench.watch import Signals, Watch
 from limbtwin.report.panel.bench.work import Bench
-from limbtwin.scenarios.plan import make_plan
-from limbtwin.sim.plant import PlantFault
 
 KNEE, ANKLE = "polycentric-knee", "ankle-rehabilitator"
 
@@ -56,39 +52,6 @@ def test_a_return_to_the_start_keeps_to_the_speed_limit():
     done, samples = work("home", KNEE, "step", {"limits.speed_deg_s": 2}, None)
     assert done.status == "failed"
     assert np.diff([each["angle"][0] for each in samples]).max() / 0.02 < 1.5 * 2 + 5
-
-
-def restrained(angles_deg, speed_deg_s=0.0, effort=1.0):
-    """Give a real knee's restraint these readings, 5 ms apart, and return the last effort that it allows."""
-    restraint = Restraint(make_plan("bench", overrides={"control.rate_hz": 200}), real=True)
-    for step, angle in enumerate(np.radians(angles_deg)):
-        reading = Reading(0.005 * step, np.array([angle]), np.radians([speed_deg_s]), None, None)
-        command = restraint.apply(None, reading, Command(np.array([effort]), np.radians([20.0])))
-    return command.effort[0]
-
-
-@pytest.mark.parametrize(
-    ("angles_deg", "speed_deg_s", "effort", "reason"),
-    [
-        (np.arange(105, 120), 0, 1, "past its range"),
-        (np.arange(-7, -15, -1), 0, 1, "past its range"),
-        ([-40], 0, 1, "past its range"),
-        ([*range(-7, 2), *range(2, -8, -1)], 0, 1, "past its range"),
-        ([20], 900, 1, "limits.speed_deg_s"),
-        ([20, 60], 0, 1, "jumped"),
-        ([20] * 60, 0, 1000, "frozen"),
-        ([20, math.nan], 0, 1, "no number"),
-    ],
-)
-def test_a_gentle_move_is_stopped_by_what_stops_a_run(angles_deg, speed_deg_s, effort, reason):
-    with pytest.raises(PlantFault, match=reason):
-        restrained(angles_deg, speed_deg_s, effort)
-
-
-def test_a_joint_that_sagged_may_come_back_and_a_fast_one_is_not_pushed():
-    assert restrained(np.arange(-8, 5)) == 1
-    assert restrained([20], speed_deg_s=400) == 0
-    assert restrained([20], speed_deg_s=400, effort=-1.0) == -1
 
 
 def test_a_controller_that_hangs_is_killed_after_stop(tmp_path, monkeypatch):

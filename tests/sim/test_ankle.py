@@ -10,7 +10,8 @@ from limbtwin.models.mechanism import Motion
 from limbtwin.scenarios import run
 from limbtwin.sim import tune
 from limbtwin.sim.engines import open_rig
-from limbtwin.sim.rig import Setup, no_progress
+from limbtwin.sim.progress import no_progress
+from limbtwin.sim.rig import Setup
 
 LOADS = ("sagittal_force_N", "frontal_force_N", "yaw_torque_Nm")
 HEAVY = {"legs.sagittal.mass_kg": 1.5, "legs.frontal.mass_kg": 1.2, "foot.stiffness_Nm_deg": [0.2, 0.1, 0.1]}
@@ -75,7 +76,7 @@ def tuning():
 
 @pytest.mark.parametrize("movement", ["sagittal", "frontal", "transverse"])
 def test_zn_pid_tracks_each_profile(tuning, movement):
-    assert [axis["at_deg"] for axis in tuning.figures()["axes"]] == [-50, -52, 0]
+    assert [axis["at_deg"] for axis in tuning.summary["axes"]] == [-50, -52, 0]
     summary = run("exercise", controller=tuning.controller(), overrides={"exercise.movement": movement}).summary
     assert summary["rms_error_deg"] < 1
     assert summary["max_loop_gap_mm"] < 0.01

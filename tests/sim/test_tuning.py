@@ -11,7 +11,7 @@ from limbtwin.sim import tune
 
 @pytest.fixture(scope="module")
 def tuned():
-    return {engine: tune(load("polycentric-knee"), engine=engine).figures() for engine in ("exact", "pybullet")}
+    return {engine: tune(load("polycentric-knee"), engine=engine).summary for engine in ("exact", "pybullet")}
 
 
 def test_the_engines_agree_on_the_ultimate_gain(tuned):
@@ -35,7 +35,7 @@ def test_a_linear_plant_has_the_gain_margin_of_python_control(damping, delay_ms,
     knee = load(HINGE, {"bodies.shank.com_mm": [0, 0], "friction.viscous_Nm_s_rad": damping, "actuator": actuator})
     lag = control.tf(*control.pade(delay_ms / 1000 + 0.5 / rate_hz, 5))
     margin, _, frequency, _ = control.margin(control.tf(1, [HINGE_INERTIA_KG_M2, damping, 0]) * lag)
-    found = tune(knee, engine="exact", rate_hz=rate_hz).figures()
+    found = tune(knee, engine="exact", rate_hz=rate_hz).summary
     assert found["ultimate_gain"] == pytest.approx(margin, rel=0.03)
     assert found["ultimate_period_s"] == pytest.approx(2 * np.pi / frequency, rel=0.03)
 

@@ -46,7 +46,7 @@ def assert_margin(found, plant, delay):
 def test_a_linear_plant_has_the_gain_margin_of_python_control(method, damping, delay_ms, rate_hz):
     actuator = {"kind": "ideal", "delay_ms": delay_ms}
     knee = load(HINGE, {"bodies.shank.com_mm": [0, 0], "friction.viscous_Nm_s_rad": damping, "actuator": actuator})
-    found = tune(knee, method=method, engine="exact", rate_hz=rate_hz).figures()
+    found = tune(knee, method=method, engine="exact", rate_hz=rate_hz).summary
     assert_margin(found, control.tf(1, [HINGE_INERTIA_KG_M2, damping, 0]), delay_ms / 1000 + 0.5 / rate_hz)
 
 
@@ -55,7 +55,7 @@ def test_a_loaded_plant_with_a_noisy_sensor_is_tuned_by_relay_in_seconds(seed):
     random = np.random.default_rng(seed)
     plant = control.tf(1, [random.uniform(0.03, 0.2), random.uniform(1, 4), 0])
     joint = Joint(plant, int(random.integers(1, 4)), noise_deg=0.05, load=random.uniform(-3, 3), seed=seed)
-    found = tune(load(HINGE), plant=joint, rate_hz=200).figures()
+    found = tune(load(HINGE), plant=joint, rate_hz=200).summary
     assert found["method"] == "relay"
     assert_margin(found, plant, (joint.delay_steps + 0.5) * 0.005)
     assert joint.trials <= 2
@@ -65,7 +65,7 @@ def test_a_loaded_plant_with_a_noisy_sensor_is_tuned_by_relay_in_seconds(seed):
 
 def test_the_relay_allows_for_a_lag_that_its_fit_has_no_term_for():
     plant = control.tf(1, [0.05, 1, 0]) * control.tf(1, [0.01, 1])
-    assert_margin(tune(load(HINGE), plant=Joint(plant, 1), rate_hz=200).figures(), plant, 0.0075)
+    assert_margin(tune(load(HINGE), plant=Joint(plant, 1), rate_hz=200).summary, plant, 0.0075)
 
 
 def test_a_motor_wired_backwards_is_refused_and_not_driven_ever_harder():
@@ -102,7 +102,7 @@ def test_a_stepper_has_no_pid_to_tune():
 def test_the_ultimate_gain_experiment_does_not_take_noise_for_ringing(monkeypatch):
     knee, plant = load(HINGE), control.tf(1, [0.05, 1, 0])
     monkeypatch.setattr(type(knee), "sensing_error", lambda *_: np.radians(0.1))
-    found = tune(knee, method="zn", plant=Joint(plant, 1, noise_deg=0.02), rate_hz=200).figures()
+    found = tune(knee, method="zn", plant=Joint(plant, 1, noise_deg=0.02), rate_hz=200).summary
     assert_margin(found, plant, 0.0075)
 
 

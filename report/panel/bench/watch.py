@@ -87,7 +87,7 @@ class Watch:
         self.check()
 
     def progress(self, stage: str, done: int, total: int) -> None:
-        self.stage = f"{stage}: {100 * done // max(total, 1)}%"
+        self.stage = f"{stage}: {100 * done // max(total, 1)} %"
         self.check()
 
     def see(self, step: int, reading: Reading, effort: ArrayLike | None) -> None:

@@ -27,7 +27,7 @@ from ...tables import run_tables
 from ...tuning_table import tuning_table
 from ...words import TextTable
 from .order import Job
-from .plants import Restraint, WatchedBoard, WatchedSimulation
+from .plants import WatchedBoard, WatchedSimulation
 from .watch import SAMPLE_S, Watch
 
 # A jog lets go after this long without a new goal.
@@ -121,13 +121,13 @@ class Bench:
             low, high = np.array([axis.range for axis in model.axes]).T
             here = np.clip(self._poses.get(job.model.source, np.zeros(len(low))), low, high)
             plant = WatchedSimulation(model, Setup(plan.period, step_motion(low, high)), watch)
-            approach = Approach(model, plan.period)
+            approach = Approach(model, plan.period, real=False)
         else:
             here, plant = goal(), WatchedBoard(job.port, plan, watch)
             approach = plant.approach
         with closing(plant):
             reached, since = None, 0.0
-            plant.restraint, watch.stage = Restraint(plan, real=job.port is not None), "Moving"
+            approach.restrain(plan.scenario.limits)
             plant.reset(here, 0 * here)
             watch.reference = lambda step: goal()
             while (moving := not np.array_equal(aim := goal(), reached or ())) or time.monotonic() - since < HOLD_S:
@@ -138,13 +138,13 @@ class Bench:
 
 
 def _tune(job: Job, plan: Plan, watch: Watch) -> Done:
-    rate, progress = plan.scenario.control.rate_hz, partial(watch.progress, "Tuning")
-    experiment = partial(sim.tune, plan.task.model, rate_hz=rate, progress=progress)
+    rate, limits = plan.scenario.control.rate_hz, plan.scenario.limits.model_dump()
+    experiment = partial(sim.tune, plan.task.model, rate_hz=rate, limits=limits, progress=watch.progress)
     if job.port is None:
-        figures = experiment().figures()
+        figures = experiment().summary
     else:
         with WatchedBoard(job.port, plan, watch) as board:
-            figures = experiment(plant=board).figures()
+            figures = experiment(plant=board).summary
     gains = {key: [axis[key] for axis in figures["axes"]] for key in ("kp", "ki", "kd")}
     message = "Tuned. The gains are in the form, for the controller pid."
     return Done("done", message, [tuning_table(figures)], gains=gains)
@@ -154,13 +154,13 @@ def _controlled(job: Job, plan: Plan, watch: Watch) -> Run:
     """Run as `limbtwin run` does. The controller is made first, so that its tuning is not paced to real time."""
     if job.controller is None:
         return _replayed(run_plan(plan, None, Stage(progress=watch.progress)), watch)
-    recipe, tuning = Recipe(job.controller), partial(watch.progress, "Tuning")
+    recipe = Recipe(job.controller)
     if job.port is not None:
         with WatchedBoard(job.port, plan, watch) as board:
-            made = _Made(recipe.name, recipe.make(Context(plan, DEFAULT_ENGINE, tuning, board)))
+            made = _Made(recipe.name, recipe.make(Context(plan, DEFAULT_ENGINE, watch.progress, board)))
             _show_reference(plan, watch)
             return run_plan(plan, made, Stage(plant=board, progress=watch.progress))
-    chosen = recipe.make(Context(plan, DEFAULT_ENGINE, tuning))
+    chosen = recipe.make(Context(plan, DEFAULT_ENGINE, watch.progress))
     plan, made = chosen.plan or plan, _Made(recipe.name, replace(chosen, plan=None))
     if chosen.controller is None:
         return _replayed(run_plan(plan, made, Stage(progress=watch.progress)), watch)

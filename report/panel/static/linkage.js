@@ -72,7 +72,7 @@ export class LinkageView {
   bodies(bodies, pivots, only) {
     const places = new Map(pivots);
     return bodies.map(([name, own]) => {
-      const colour = only ?? (name === "thigh" ? BLUE : name === "shank" ? GREY : COLOURS[5]);
+      const colour = only ?? (name === "thigh" ? GREY : name === "shank" ? BLUE : COLOURS[5]);
       const d = `${pathOf(own.map((pivot) => this.pixels(places.get(pivot))))}Z`;
       return svg("path", { class: "body", d, stroke: colour, fill: colour }, svg("title", {}, name));
     });
@@ -99,7 +99,7 @@ export class LinkageView {
   leg({ hip, knee_on_thigh, knee, ankle, heel, toe, flexion_deg }, flexion) {
     const row = Math.max(0, rowAt({ flexion_deg }, flexion));
     return [
-      svg("g", { opacity: 0.3 }, this.line([knee, ankle], GREY), this.line([knee_on_thigh[row], hip[row]], BLUE)),
+      svg("g", { opacity: 0.3 }, this.line([knee, ankle], BLUE), this.line([knee_on_thigh[row], hip[row]], GREY)),
       this.line([heel, hip[row]], GREEN),
       this.line([toe, hip[row]], GREEN, { "stroke-dasharray": "2 4" }),
     ];
