@@ -1,6 +1,8 @@
 """Opening the device on a serial port."""
 
 from ..models.device import Model
+from ..models.document import Source
+from ..models.loader import resolve
 from .adapter import SerialPlant
 from .legacy import LegacyPlant
 
@@ -8,10 +10,10 @@ from .legacy import LegacyPlant
 RATE_HZ, LEGACY_RATE_HZ = 200.0, 50.0
 
 
-def open_port(port: str, model: Model, period: float, legacy: bool = False) -> SerialPlant | LegacyPlant:
+def open_port(port: str, model: Model | Source, period: float, legacy: bool = False) -> SerialPlant | LegacyPlant:
     """Return the device on `port` as a Plant that is commanded once every `period` [s]. Use it in a `with`.
 
     Raises:
         LimbtwinError: The port cannot be opened, nothing answers on it, or its board does not fit `model`.
     """
-    return (LegacyPlant if legacy else SerialPlant)(port, model, period)
+    return (LegacyPlant if legacy else SerialPlant)(port, resolve(model), period)
