@@ -54,6 +54,10 @@ SignOption = Annotated[
 RateOption = Annotated[float | None, typer.Option("--rate", metavar="HZ", help="The file's frames a second.")]
 
 
+def option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
 def parse_overrides(settings: Sequence[str] | None) -> dict[str, Any]:
     """Return each KEY=VALUE, with the value read as TOML, or else as plain text. `none` removes a key."""
     import tomllib

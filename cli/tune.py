@@ -46,6 +46,7 @@ def tune(
         from ..models.files import check_folder
         from ..models.schema import validate
         from ..report.tuning_table import tuning_table
+        from ..scenarios.plan import split_overrides
         from ..scenarios.task import Control
         from ..sim.tuning.gains_file import check_gains_path, save_gains
 
@@ -54,11 +55,8 @@ def tune(
             check_folder(path.parent)
             check_gains_path(path)
 
-        overrides = options.model_overrides(settings)
-        loop, limits = (
-            {key.removeprefix(table): overrides.pop(key) for key in list(overrides) if key.startswith(table)}
-            for table in ("control.", "limits.")
-        )
+        overrides, loop = split_overrides(options.model_overrides(settings), "control")
+        overrides, limits = split_overrides(overrides, "limits")
         loop = {"rate_hz": default_rate(False)} | loop if port else loop
         device, rate = load(model, overrides), validate(Control, loop, "--set control").rate_hz
         with connected(terminal, port, False, device, 1 / rate) as plant, terminal.progress() as progress:

@@ -40,3 +40,8 @@ def rms(values: FloatArray) -> float:
 def peak(values: FloatArray) -> float:
     """Return the largest magnitude."""
     return float(np.max(np.abs(values)))
+
+
+def consecutive(rows: np.ndarray) -> list[np.ndarray]:
+    """Return rising row numbers, cut at each gap."""
+    return np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if len(rows) else []

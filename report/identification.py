@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..design.identification import Identification
-from ..models.arrays import FloatArray
+from ..models.arrays import FloatArray, consecutive
 from ..models.files import staged
 from .page import Page, Section
 from .plots import COLOURS, GREY, TIME, Plot, drawing
@@ -67,7 +67,7 @@ def _angles(plot: Plot, found: Identification, twin: tuple[str, FloatArray, str]
     near = np.arange(-MARGIN_ROWS, MARGIN_ROWS + 1)
     edges = [end + near for window in found.windows for end in window[[0, -1]]]
     rows = np.unique(np.concatenate([*found.windows, *edges]).clip(0, len(angle) - 1))
-    shown = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    shown = consecutive(rows)
     with drawing(plot, TIME, "Flexion (°)") as axes:
         axes.plot(*_apart(recording.time, recording.angle, shown), label="Recording", color=GREY, linewidth=3.0)
         axes.plot(*_apart(recording.time, angle, found.windows), label=name, color=colour, linewidth=1.2)

@@ -57,11 +57,11 @@ def export_scenario(name: str, overrides: Mapping[str, Any], folder: Path) -> Pa
     return folder / f"{name}.toml"
 
 
-def split_overrides(overrides: Mapping[str, Any] | None) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Return the overrides of the scenario, and those of the model without their `model.`."""
+def split_overrides(overrides: Mapping[str, Any] | None, table: str = "model") -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the overrides that are not of `table`, and those that are, without its name."""
     items = (overrides or {}).items()
-    own = {key: value for key, value in items if not key.startswith("model.")}
-    return own, {key.removeprefix("model."): value for key, value in items if key not in own}
+    own = {key: value for key, value in items if not key.startswith(f"{table}.")}
+    return own, {key.removeprefix(f"{table}."): value for key, value in items if key not in own}
 
 
 def with_files(overrides: Mapping[str, Any] | None, gait: str | Path | None, grf: str | Path | None) -> dict[str, Any]:

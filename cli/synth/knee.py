@@ -1,54 +1,51 @@
 """`limbtwin synth knee`"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from .. import options
+from ..options import option
 from ..terminal import command
 from .finish import finish
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
 def knee(
     target: Annotated[
-        Path | None, _option("FILE", "A table of icr_x_mm, icr_y_mm (x_mm, y_mm for a coupler path) and flexion_deg.")
+        Path | None, option("FILE", "A table of icr_x_mm, icr_y_mm (x_mm, y_mm for a coupler path) and flexion_deg.")
     ] = None,
-    topology: Annotated[str, _option("four-bar|watt", "The kind of linkage.")] = "four-bar",
-    method: Annotated[str, _option("search|precision", "A global search, or precision points.")] = "search",
+    topology: Annotated[str, option("four-bar|watt", "The kind of linkage.")] = "four-bar",
+    method: Annotated[str, option("search|precision", "A global search, or precision points.")] = "search",
     icr_height_mm: Annotated[
-        float | None, _option("MM", "Goal: how far the instant centre (ICR) is above the knee centre at extension.")
+        float | None, option("MM", "Goal: how far the instant centre (ICR) is above the knee centre at extension.")
     ] = None,
     icr_behind_mm: Annotated[
-        float | None, _option("MM", "Goal: how far the ICR is behind the knee centre at extension. Behind is stable.")
+        float | None, option("MM", "Goal: how far the ICR is behind the knee centre at extension. Behind is stable.")
     ] = None,
     drop_mm: Annotated[
-        float | None, _option("MM", "Goal: the least drop of the thigh's rearmost pivot, an index of toe clearance.")
+        float | None, option("MM", "Goal: the least drop of the thigh's rearmost pivot, an index of toe clearance.")
     ] = None,
-    drop_at_deg: Annotated[float, _option("DEG", "The flexion at which the drop is measured.")] = 65,
-    link_mm: Annotated[str, _option("MIN,MAX", "The lengths allowed between two pivots of a body.")] = "10,450",
+    drop_at_deg: Annotated[float, option("DEG", "The flexion at which the drop is measured.")] = 65,
+    link_mm: Annotated[str, option("MIN,MAX", "The lengths allowed between two pivots of a body.")] = "10,450",
     envelope_mm: Annotated[
-        str, _option("XMIN,XMAX,YMIN,YMAX", "The box for the pivots at extension, from the knee centre.")
+        str, option("XMIN,XMAX,YMIN,YMAX", "The box for the pivots at extension, from the knee centre.")
     ] = "-350,350,-350,350",
-    transmission_deg: Annotated[float, _option("DEG", "The least transmission angle; 45 means 45–135°.")] = 0,
+    transmission_deg: Annotated[float, option("DEG", "The least transmission angle; 45 means 45–135°.")] = 0,
     range_deg: Annotated[
-        str | None, _option("MIN,MAX", "The flexion to cover. Default: the target's; with goals alone, 0,110.")
+        str | None, option("MIN,MAX", "The flexion to cover. Default: the target's; with goals alone, 0,110.")
     ] = None,
     grashof: Annotated[bool, typer.Option("--grashof", help="Meet Grashof's condition.")] = False,
     inactive_joints: Annotated[
         bool, typer.Option("--inactive-joints", help="Watt I: a joint stops turning at each end of the range.")
     ] = False,
     tolerance_mm: Annotated[
-        float | None, _option("MM", "The RMS error allowed. Default: 1 % of the target's span, at least 1 mm.")
+        float | None, option("MM", "The RMS error allowed. Default: 1 % of the target's span, at least 1 mm.")
     ] = None,
-    like: Annotated[str, _option("MODEL", "The knee whose limb and actuator the result gets.")] = options.DEFAULT_MODEL,
+    like: Annotated[str, option("MODEL", "The knee whose limb and actuator the result gets.")] = options.DEFAULT_MODEL,
     seed: options.SeedOption = 0,
     time_s: Annotated[
-        float | None, _option("S", "The most seconds that the search may take. Default: 15; for Watt I, 45.")
+        float | None, option("S", "The most seconds that the search may take. Default: 15; for Watt I, 45.")
     ] = None,
     out: options.OutOption = None,
     as_json: options.JsonOption = False,

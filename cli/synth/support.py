@@ -1,44 +1,37 @@
 """`limbtwin synth support`"""
 
-from typing import Annotated, Any
-
-import typer
+from typing import Annotated
 
 from .. import options
+from ..options import option
 from ..terminal import command
 from .finish import finish
 
 METHODS = "three-point, four-point, five-point, derivative, least-squares or best."
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
 def support(
-    method: Annotated[str, _option("NAME", METHODS)] = "best",
-    mass_kg: Annotated[float, _option("KG", "The mass carried.")] = 80,
-    stiffness_n_m: Annotated[float, _option("N/M", "The spring's rate.")] = 2241,
-    input_radius_mm: Annotated[float, _option("MM", "The radius of the patient's pulley.")] = 150,
-    output_radius_mm: Annotated[float, _option("MM", "The radius of the spring's pulley.")] = 150,
-    range_deg: Annotated[str, _option("MIN,MAX", "The working range of the patient's pulley.")] = "50,110",
-    ground_mm: Annotated[float, _option("MM", "The distance between the axles.")] = 85,
+    method: Annotated[str, option("NAME", METHODS)] = "best",
+    mass_kg: Annotated[float, option("KG", "The mass carried.")] = 80,
+    stiffness_n_m: Annotated[float, option("N/M", "The spring's rate.")] = 2241,
+    input_radius_mm: Annotated[float, option("MM", "The radius of the patient's pulley.")] = 150,
+    output_radius_mm: Annotated[float, option("MM", "The radius of the spring's pulley.")] = 150,
+    range_deg: Annotated[str, option("MIN,MAX", "The working range of the patient's pulley.")] = "50,110",
+    ground_mm: Annotated[float, option("MM", "The distance between the axles.")] = 85,
     link_kg_m: Annotated[
-        float, _option("KG/M", "The links' mass by length, for the fit. With 0 the model still gets steel of 1.34.")
+        float, option("KG/M", "The links' mass by length, for the fit. With 0 the model still gets steel of 1.34.")
     ] = 0,
     choose_spring_n_m: Annotated[
-        str | None, _option("MIN,MAX", "Let the search choose the spring's rate, between these.")
+        str | None, option("MIN,MAX", "Let the search choose the spring's rate, between these.")
     ] = None,
     choose_start_deg: Annotated[
-        str | None, _option("MIN,MAX", "Let the search choose where the range starts, between these.")
+        str | None, option("MIN,MAX", "Let the search choose where the range starts, between these.")
     ] = None,
-    min_link_mm: Annotated[float, _option("MM", "The shortest link allowed.")] = 30,
-    max_link_mm: Annotated[float, _option("MM", "The longest link allowed.")] = 700,
-    min_transmission_deg: Annotated[float, _option("DEG", "The least transmission angle.")] = 20,
-    max_departure_deg: Annotated[
-        float, _option("DEG", "How far the spring's pulley may be from its ideal angle.")
-    ] = 10,
-    target_pct: Annotated[float, _option("PCT", "Exit 1 above this static force error.")] = 1,
+    min_link_mm: Annotated[float, option("MM", "The shortest link allowed.")] = 30,
+    max_link_mm: Annotated[float, option("MM", "The longest link allowed.")] = 700,
+    min_transmission_deg: Annotated[float, option("DEG", "The least transmission angle.")] = 20,
+    max_departure_deg: Annotated[float, option("DEG", "How far the spring's pulley may be from its ideal angle.")] = 10,
+    target_pct: Annotated[float, option("PCT", "Exit 1 above this static force error.")] = 1,
     seed: options.SeedOption = 0,
     time_s: options.TimeOption = 30,
     out: options.OutOption = None,

@@ -80,7 +80,7 @@ def check(
     if seed < 0:
         raise LimbtwinError(f"--seed is {seed}, and must be zero or more.")
     own, of_model = split_overrides(with_files(overrides, gait, grf))
-    asked = {key.removeprefix("check."): own.pop(key) for key in list(own) if key.startswith("check.")}
+    own, asked = split_overrides(own, "check")
     demands = validate(Demands, asked, "--set check")
     device = resolve(model, of_model)
     # A mend names a model's key without `model.`, and is taken as it stands.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.arrays import FloatArray
+from ...models.arrays import FloatArray, consecutive
 from ...models.knee import Knee
 from .recording import Recording
 
@@ -54,7 +54,7 @@ def stretches(recording: Recording, left_out: np.ndarray) -> list[np.ndarray]:
         np.diff(time, prepend=time[0] if recording.from_rest else -np.inf) > GAP_PERIODS * recording.period
     )
     rows = np.flatnonzero(time - np.maximum.accumulate(np.where(upset, time, -np.inf)) > SETTLE_S)
-    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    runs = consecutive(rows)
     return [run for run in runs if len(run) >= max(LEAST_WINDOW_ROWS, LEAST_WINDOW_S / recording.period)]
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import ComplexArray, FloatArray
+from ..arrays import ComplexArray, FloatArray, consecutive
 from .dyads import find_dyads
 from .inverses import invert
 from .linkage import Joint, Linkage, LinkageError
@@ -71,8 +71,7 @@ class Branch:
         crossing = np.flatnonzero(rate[:-1] * rate[1:] < 0)
         found = list(at[crossing] - rate[crossing] * np.diff(at)[crossing] / np.diff(rate)[crossing])
         # A joint can also stop without turning back, or stop just at an end of the range.
-        slow = np.flatnonzero(np.abs(rate) < STOPPED)
-        for run in np.split(slow, np.flatnonzero(np.diff(slow) > 1) + 1) if len(slow) else ():
+        for run in consecutive(np.flatnonzero(np.abs(rate) < STOPPED)):
             if not np.any((crossing >= run[0] - 1) & (crossing <= run[-1])):
                 found.append(at[run[np.argmin(np.abs(rate[run]))]])
         return sorted(map(float, found))

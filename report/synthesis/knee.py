@@ -21,7 +21,8 @@ def knee_tables(found: KneeSynthesis) -> list[TextTable]:
     if found.target:
         figures["rms_error_allowed_mm"] = found.tolerance_mm
     pivots = [{"pivot": name, "ahead_mm": x, "above_mm": y} for name, (x, y) in summary["pivots_mm"].items()]
-    return [figure_table("Result", figures), record_table("Pivots, from the knee centre", pivots), _runners_up(found)]
+    runners_up = _runners_up([_figures(found, other) for other in summary["runners_up"]])
+    return [figure_table("Result", figures), record_table("Pivots, from the knee centre", pivots), runners_up]
 
 
 def _figures(found: KneeSynthesis, design: dict[str, Any]) -> dict[str, Any]:
@@ -39,9 +40,8 @@ def _figures(found: KneeSynthesis, design: dict[str, Any]) -> dict[str, Any]:
     return {name: design[key] for key, name in names.items() if name and key in design}
 
 
-def _runners_up(found: KneeSynthesis) -> TextTable:
+def _runners_up(others: list[dict[str, Any]]) -> TextTable:
     """Return a column for each runner-up, so that its rows read as those of the result."""
-    others = [_figures(found, other) for other in found.summary["runners_up"]]
     keys = dict.fromkeys(key for other in others for key in other)
     header = ["File", *(f"runner-up-{number + 1}.toml" for number in range(len(others)))]
     return TextTable("Runners-up", header, [[label(key), *(cell(other.get(key)) for other in others)] for key in keys])

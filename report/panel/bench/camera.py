@@ -7,8 +7,8 @@ import numpy as np
 
 from ....models.arrays import ComplexArray
 from ....models.device import Model
-from ....models.errors import LimbtwinError
 from ...devices import PICTURES
+from .order import by_axis
 
 
 class Camera:
@@ -24,12 +24,9 @@ class Camera:
             self._frames.append(np.array([complex(end(seen.real), end(seen.imag)) for end in (np.min, np.max)]))
 
     def views(self, angles_deg: list[float]) -> list[dict[str, Any]]:
-        axes = self.model.axes
-        if len(angles_deg) != len(axes):
-            raise LimbtwinError(f"a pose needs an angle for each of {', '.join(axis.name for axis in axes)}.")
         log = {
             f"{axis.name}_deg": np.clip([angle], *np.degrees(axis.travel))
-            for axis, angle in zip(axes, angles_deg, strict=True)
+            for axis, angle in by_axis(self.model, angles_deg)
         }
         scenes = self._pictures.scenes(self.model, log)
         return [replace(scene, focus=frame).for_page() for scene, frame in zip(scenes, self._frames, strict=True)]

@@ -12,7 +12,7 @@ import pydantic
 
 from ....hardware.ports import RATE_HZ
 from ....models.arrays import FloatArray
-from ....models.device import Model
+from ....models.device import Axis, Model
 from ....models.document import Document
 from ....models.errors import LimbtwinError
 from ....models.schema import Real, Table
@@ -120,10 +120,8 @@ class Offer:
 
     def goal(self, order: Order) -> FloatArray:
         """Return the order's pose [rad], if that is within the range of each axis."""
-        axes, angles = self.model(order.model).axes, order.pose_deg or []
-        if len(angles) != len(axes):
-            raise LimbtwinError(f"a pose needs an angle for each of {', '.join(axis.name for axis in axes)}.")
-        for axis, angle in zip(axes, angles, strict=True):
+        angles = order.pose_deg or []
+        for axis, angle in by_axis(self.model(order.model), angles):
             low, high = np.degrees(axis.range).round(6)
             if not low <= angle <= high:
                 raise LimbtwinError(f"{axis.name} cannot go to {angle:g}°. Choose from {low:g}° to {high:g}°.")
@@ -134,6 +132,13 @@ class Offer:
             replace(field, options=tuple(self._files[field.key])) if field.kind == "file" else field
             for field in SCENARIO_FIELDS
         ]
+
+
+def by_axis(model: Model, angles: Sequence[float]) -> list[tuple[Axis, float]]:
+    """Return each axis with its angle in a pose that the page sent."""
+    if len(angles) != len(model.axes):
+        raise LimbtwinError(f"a pose needs an angle for each of {', '.join(axis.name for axis in model.axes)}.")
+    return list(zip(model.axes, angles, strict=True))
 
 
 def _scenarios(model: Model) -> list[str]:
